@@ -49,7 +49,8 @@ def run(arguments: argparse.Namespace) -> None:
         by = list(CELL)
         if len(rows) > _MOST_PRINTED_ROWS:
             by = [name for name in CELL if name not in _POOLED]
-            shown = [row.asDict() for row in summarize(result.trials, by).collect()]
+            written = spark.read.parquet((draft.folder / "trials").literal_pattern)
+            shown = [row.asDict() for row in summarize(written, by).collect()]
         warnings = summary_warnings(rows)
         record = {
             "settings": study.describe(),

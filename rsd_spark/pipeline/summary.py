@@ -24,6 +24,7 @@ _MEANS = {
     "probability": "probability",
     "n_infected": "n_infected",
 }
+_FRACTIONAL = ("credible_mass", "probability")
 _COUNTS = {"unreachable": "hops IS NULL", "unranked": "source_rank IS NULL"}
 
 _Z = float(special.ndtri(0.975))
@@ -42,8 +43,8 @@ def summarize(trials: DataFrame, by: Sequence[str] = ()) -> DataFrame:
         number = f"double({value})"
         totals += [
             f"nullif(count({number}), 0) AS {name}_n",
-            f"{_exact_sum(number)} / nullif(count({number}), 0) AS {name}",
-            f"{_exact_sum(f'{number} * {number}')} AS {name}_squares",
+            f"{_exact_sum(name, number)} / nullif(count({number}), 0) AS {name}",
+            f"{_exact_sum(name, f'{number} * {number}')} AS {name}_squares",
         ]
     figures = [column for name in _SHARES for column in (name, *_wilson(name))]
     figures += [column for name in _MEANS for column in (name, *_student(name))]
@@ -61,9 +62,10 @@ def write_tables(trials: DataFrame, folder: Location, by: Sequence[str] = ()) ->
     return [row.asDict() for row in spark.read.parquet((folder / "summary").literal_pattern).collect()]
 
 
-def _exact_sum(number: str) -> str:
-    # A sum of doubles would depend on the partitioning, in its last digits.
-    return f"double(sum(CAST({number} AS DECIMAL(38, 15))))"
+def _exact_sum(name: str, number: str) -> str:
+    # A sum of fractions would depend on the partitioning, in its last digits. Whole numbers add exactly
+    # up to 2^53, and are spared the decimals, which are several times slower.
+    return f"double(sum(CAST({number} AS DECIMAL(38, 15))))" if name in _FRACTIONAL else f"sum({number})"
 
 
 def _wilson(name: str) -> tuple[str, str]:

@@ -52,7 +52,7 @@ def study_throughput(folder: Path, runs: int) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=["detect", "study"])
-    parser.add_argument("--runs", type=int, default=500, help="of each cell of the synthetic study")
+    parser.add_argument("--runs", type=int, default=1500, help="of each cell of the synthetic study")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         if arguments.only != "study":
