@@ -76,7 +76,7 @@ def detect(
     ranking = detect_snapshot(taken, settings)[method]
     for caution in cautions(tally(taken, {method: ranking}), [method]):
         warnings.warn(caution, RsdWarning, stacklevel=2)
-    nodes, probability = [ids[node] for node in ranking.nodes], ranking.probability
+    nodes, probability = [ids[node] for node in ranking.nodes.tolist()], ranking.probability
     return Detection(
         source=nodes[0],
         scores=dict(zip(nodes, ranking.score.tolist(), strict=True)),
@@ -121,8 +121,10 @@ def _take_snapshot(
             f"Not one infected id is in the network: the list has {next(iter(indices))!r}, and the network "
             f"has ids such as {network.nodes[:3]}. Check that both use the same type and spelling."
         )
-    own_ids = (node if index < 0 else network.nodes[index] for node, index in indices.items())
-    ids = sorted(own_ids, key=lambda node: node_order(str(node)))
+    ids = [network.nodes[index] for index in sorted(indices.values()) if index >= 0]
+    if len(ids) < len(indices):
+        absent = [node for node, index in indices.items() if index < 0]
+        ids = sorted([*ids, *absent], key=lambda node: node_order(str(node)))
     positions = np.array([indices[node] for node in ids])
     suspects = None
     if candidates is not None:

@@ -1,12 +1,13 @@
 """The estimators on one core, beside igraph, cosasi, NSDlib and the literal Algorithm 2.
 
 Ours are timed through `rsd_spark.detect` on a converted network, so extracting the snapshot is included.
-The others are handed the rumor graph ready-made.
+The others are handed the rumor graph ready-made, but for cosasi and NSDlib, which start where we do.
 """
 
 import argparse
 import statistics
 import sys
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
@@ -61,6 +62,10 @@ def posterior_against_the_literal_algorithm(data: Path) -> None:
     )
 
 
+def mean_seconds(work: Callable[..., object], cases: Sequence[object]) -> float:
+    return statistics.mean(seconds(work, case, repeats=5) for case in cases)
+
+
 def against_cosasi_and_nsdlib(data: Path) -> None:
     from cosasi import single_source
     from nsdlib.algorithms import evaluation
@@ -77,12 +82,18 @@ def against_cosasi_and_nsdlib(data: Path) -> None:
         ("jordan", "NSDlib"): evaluation.jordan_center,
     }
     for (method, peer), theirs in peers.items():
-        ours = sum(seconds(rsd_spark.detect, network, infected, method, repeats=3) for infected in snapshots)
-        spent = sum(seconds(theirs, rumor, repeats=3) for rumor in rumors)
-        show(f"Facebook, 150 nodes, {method}", ours / len(rumors), peer, spent / len(rumors))
-        settings = Settings((method,))
-        ours = sum(seconds(detect_snapshot, snapshot, settings, repeats=3) for snapshot in extracted)
-        show("  with our rumor graph ready-made too", ours / len(rumors), peer, spent / len(rumors))
+        show(
+            f"Facebook, 150 nodes, {method}, from the rumor graph",
+            mean_seconds(partial(detect_snapshot, settings=Settings((method,))), extracted),
+            peer,
+            mean_seconds(theirs, rumors),
+        )
+        show(
+            f"Facebook, 150 nodes, {method}, from the list of ids",
+            mean_seconds(partial(rsd_spark.detect, network, method=method), snapshots),
+            peer,
+            mean_seconds(lambda infected, theirs=theirs: theirs(graph.subgraph(infected).copy()), snapshots),
+        )
 
 
 def delay_laws(data: Path) -> None:
