@@ -59,7 +59,7 @@ class Cluster:
         return list(map(int, found.stdout.split()))
 
 
-@pytest.fixture(scope="package")
+@pytest.fixture(scope="module")
 def cluster(spark, tmp_path_factory):
     """The local session comes first, because it fetches the jars."""
     folder = tmp_path_factory.mktemp("cluster")
@@ -75,7 +75,7 @@ def cluster(spark, tmp_path_factory):
     subprocess.run(["rm", "-rf", folder], check=True)
 
 
-@pytest.fixture(scope="package")
+@pytest.fixture(scope="module")
 def inputs(tmp_path_factory):
     folder = tmp_path_factory.mktemp("inputs")
     graph = nx.powerlaw_cluster_graph(1500, 2, 0.2, seed=0)
