@@ -2,6 +2,8 @@
 
 import math
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from numbers import Integral, Real
 
 __all__ = ["InputError", "RsdError", "RsdWarning"]
@@ -29,6 +31,19 @@ def input_error_within(error: BaseException) -> InputError | None:
         return error
     marked = re.search(f"{TASK_ERROR_START}(.*?){TASK_ERROR_END}", str(error), re.DOTALL)
     return InputError(marked.group(1)) if marked else None
+
+
+@contextmanager
+def raising_input_errors() -> Iterator[None]:
+    """Around a Spark action, so that bad input found by a task reaches the caller as an InputError."""
+    try:
+        yield
+    except InputError:
+        raise
+    except Exception as error:
+        if bad_input := input_error_within(error):
+            raise bad_input from None
+        raise
 
 
 def require_positive(name: str, value: object) -> float:

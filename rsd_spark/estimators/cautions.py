@@ -1,6 +1,6 @@
 """What a reader should know before trusting a run's estimates."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from rsd_spark.estimators.ranking import Ranking
@@ -35,6 +35,10 @@ def tally(snapshot: Snapshot, rankings: dict[str, Ranking]) -> Tally:
         without_candidate=any(ranking.estimate is None for ranking in rankings.values()),
         unconverged=any(ranking.converged is False for ranking in rankings.values()),
     )
+
+
+def added_up(tallies: Iterable[Sequence[int]]) -> Tally:
+    return Tally(*map(sum, zip(*tallies, strict=True)))
 
 
 def cautions(counts: Tally, methods: Sequence[str], cause_of_absence: str | None = None) -> list[str]:

@@ -8,7 +8,7 @@ from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
 from rsd_spark.estimators.base import Settings
-from rsd_spark.estimators.cautions import Tally, tally
+from rsd_spark.estimators.cautions import Tally, added_up, tally
 from rsd_spark.estimators.detection import Scored, rank
 from rsd_spark.estimators.ranking import Ranking
 from rsd_spark.model.snapshot import Snapshot
@@ -73,7 +73,7 @@ def estimates_table(results: DataFrame) -> DataFrame:
 def overview(results: DataFrame) -> tuple[Tally, dict[str, dict[str, Any]]]:
     """The counts over all snapshots, and the sketches by snapshot."""
     rows = results.select("snapshot", "tally", "sketch").collect()
-    counts = Tally(*map(sum, zip(*(row.tally for row in rows), strict=True)))
+    counts = added_up(row.tally for row in rows)
     return counts, {row.snapshot: json.loads(row.sketch) for row in rows if row.sketch}
 
 

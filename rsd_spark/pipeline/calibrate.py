@@ -11,9 +11,9 @@ from graphframes import GraphFrame
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
-from rsd_spark.errors import InputError, require_share
+from rsd_spark.errors import InputError, raising_input_errors, require_share
 from rsd_spark.estimators.base import Settings
-from rsd_spark.estimators.cautions import Tally, tally
+from rsd_spark.estimators.cautions import added_up, tally
 from rsd_spark.estimators.comparison import Outcome, compare, cross_validate
 from rsd_spark.estimators.detection import Scored, placed, rank, tie_draws
 from rsd_spark.estimators.features import RANKED_METHODS, component_features, snapshot_features
@@ -25,6 +25,7 @@ from rsd_spark.pipeline.extract import extract_snapshots
 from rsd_spark.pipeline.load import LoadedNetwork
 from rsd_spark.pipeline.members import keyed
 from rsd_spark.pipeline.score import score_snapshots
+from rsd_spark.pipeline.truth import distinct_sources, several_sources
 
 _COMPARED = (*RANKED_METHODS, "random")
 _SCHEMA = pa.schema({"snapshot": pa.string(), "nodes": pa.list_(pa.string()), "described": pa.binary()})
@@ -40,6 +41,7 @@ class Calibration:
     warnings: list[str]
 
 
+@raising_input_errors()
 def calibrate_ranker(
     network: GraphFrame | LoadedNetwork,
     infected: DataFrame,
@@ -70,7 +72,7 @@ def calibrate_ranker(
         absent += own_absent
         for method, (order, chosen) in answers.items():
             outcomes[method].append(Outcome.of(order, chosen, source))
-    total = Tally(*map(sum, zip(*tallies, strict=True)))
+    total = added_up(tallies)
     if total.absent:
         cause = absence_cause(snapshots.graph, total, absent) or ""
         warnings.append(
@@ -88,13 +90,13 @@ def calibrate_ranker(
 
 def _known_sources(members: DataFrame, truth: DataFrame) -> tuple[dict[str, str], list[str]]:
     """The source of each snapshot in which it is infected, and what was left out."""
-    named = truth.select(F.col("snapshot").cast("string"), F.col("source").cast("string")).distinct()
+    named = distinct_sources(truth)
     found = (F.col("node") == F.col("source")).alias("found")
     facts = members.join(named, "snapshot", "left").groupBy("snapshot", "source").agg(F.max(found)).collect()
     seen: set[str] = set()
     for name, _, _ in facts:
         if name in seen:
-            raise InputError(f"The truth gives several sources for snapshot {name!r}. Keep one for each.")
+            raise several_sources(name)
         seen.add(name)
     left_out = {
         "have no source in the truth": sum(source is None for _, source, _ in facts),

@@ -10,7 +10,7 @@ from typing import Any
 from graphframes import GraphFrame
 from pyspark.sql import DataFrame
 
-from rsd_spark.errors import InputError, input_error_within, require_whole
+from rsd_spark.errors import InputError, raising_input_errors, require_whole
 from rsd_spark.estimators.base import Settings
 from rsd_spark.estimators.cautions import Tally, cautions
 from rsd_spark.estimators.detection import BLOCK_SIZE
@@ -63,6 +63,7 @@ def detect_sources(
     return detect_with(snapshots, settings, require_whole("block_size", block_size))
 
 
+@raising_input_errors()
 def detect_with(snapshots: Snapshots, settings: Settings, block_size: int = BLOCK_SIZE) -> Detections:
     sizes = snapshots.sizes
     largest = heapq.nsmallest(_SKETCHED_SNAPSHOTS, sizes, key=lambda name: (-sizes[name], node_order(name)))
@@ -74,10 +75,8 @@ def detect_with(snapshots: Snapshots, settings: Settings, block_size: int = BLOC
         cause = absence_cause(snapshots.graph, counts, absent)
         if counts.without_candidate == counts.snapshots:
             raise InputError("Not one of the candidates is infected. Check that both lists use the same ids.")
-    except Exception as error:
+    except Exception:
         results.unpersist()
-        if (bad_input := input_error_within(error)) and bad_input is not error:
-            raise bad_input from None
         raise
     finally:
         snapshots.unpersist()

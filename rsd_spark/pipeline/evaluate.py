@@ -6,10 +6,11 @@ from graphframes import GraphFrame
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
-from rsd_spark.errors import InputError
+from rsd_spark.errors import InputError, raising_input_errors
 from rsd_spark.estimators.registry import ACROSS_COMPONENTS
 from rsd_spark.pipeline.hops import MOST_SHIPPED_EDGES, hops_of
 from rsd_spark.pipeline.load import LoadedNetwork
+from rsd_spark.pipeline.truth import distinct_sources, several_sources
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,7 @@ class Evaluation:
     without_estimate: int
 
 
+@raising_input_errors()
 def evaluate_detections(
     network: LoadedNetwork | GraphFrame,
     scores: DataFrame,
@@ -35,7 +37,7 @@ def evaluate_detections(
     `hops` is null if no path joins the estimate to the source, and `source_rank` if the source was not
     scored. Above `most_shipped_edges` rows, GraphFrames measures the hops and no task holds the network.
     """
-    truth = truth.select(*(F.col(name).cast("string") for name in ("snapshot", "source"))).distinct()
+    truth = distinct_sources(truth)
     counts = _matched_snapshots(estimates, truth)
     judged = estimates.join(truth, "snapshot", "inner")
     chosen = F.col("credible_set")
@@ -43,15 +45,9 @@ def evaluate_detections(
         judged.join(hops_of(network, judged, most_shipped_edges), ["source", "node"], "left")
         .join(_source_ranks(scores, truth), ["snapshot", "method"], "left")
         .select(
-            *(
-                "snapshot",
-                "method",
-                "source",
-                F.col("n_infected").cast("long"),
-                "node",
-                "hops",
-                "source_rank",
-            ),
+            *("snapshot", "method", "source"),
+            F.col("n_infected").cast("long"),
+            *("node", "hops", "source_rank"),
             F.array_contains(chosen, F.col("source")).alias("covered"),
             F.when(chosen.isNotNull(), F.size(chosen)).cast("long").alias("set_size"),
             *("credible_mass", "probability", "converged"),
@@ -73,7 +69,7 @@ def _matched_snapshots(estimates: DataFrame, truth: DataFrame) -> tuple[int, int
     )
     matched, without_truth, without_estimate, disputed, detected_name, known_name = facts.collect()[0]
     if disputed is not None:
-        raise InputError(f"The truth gives several sources for snapshot {disputed!r}. Keep one for each.")
+        raise several_sources(disputed)
     if not matched:
         raise InputError(
             f"No snapshot is in both the detect run (which has {detected_name!r}) and the truth "

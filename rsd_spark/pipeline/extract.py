@@ -13,7 +13,7 @@ from graphframes import GraphFrame
 from pyspark.sql import DataFrame
 from scipy import sparse
 
-from rsd_spark.errors import TASK_ERROR_END, TASK_ERROR_START, InputError
+from rsd_spark.errors import TASK_ERROR_END, TASK_ERROR_START, InputError, raising_input_errors
 from rsd_spark.model.adjacency import node_order
 from rsd_spark.model.compiled import Flags, Ints
 from rsd_spark.model.snapshot import Contacts, Snapshot, build_snapshot
@@ -47,6 +47,7 @@ class Snapshots:
         self._cleanup.close()
 
 
+@raising_input_errors()
 def extract_snapshots(
     network: GraphFrame | LoadedNetwork,
     infected: DataFrame,

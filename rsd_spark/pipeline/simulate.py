@@ -12,7 +12,7 @@ from graphframes import GraphFrame
 from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql import functions as F
 
-from rsd_spark.errors import InputError, require_whole
+from rsd_spark.errors import InputError, raising_input_errors, require_whole
 from rsd_spark.io.delay_files import resolve_delay
 from rsd_spark.model.delays import DelayLaw
 from rsd_spark.model.network_file import NetworkFile
@@ -45,6 +45,7 @@ class Cascades:
         return self.rows.select("snapshot", "node", "infected_at", "infector")
 
 
+@raising_input_errors()
 def simulate_cascades(
     network: LoadedNetwork | GraphFrame | ShippedNetwork,
     runs: int,
