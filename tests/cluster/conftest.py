@@ -53,9 +53,9 @@ class Cluster:
         return output
 
     def executors(self):
-        """The process ids of this cluster's executors, which are its workers' children."""
+        """The process ids of the workers' JVM children. Spark's launcher may leave them a dead shell too."""
         daemons = (self.folder / "pids").read_text().split()
-        found = subprocess.run(["pgrep", "-P", ",".join(daemons)], capture_output=True, text=True)
+        found = subprocess.run(["pgrep", "-x", "-P", ",".join(daemons), "java"], capture_output=True)
         return list(map(int, found.stdout.split()))
 
 
