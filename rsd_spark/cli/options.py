@@ -21,17 +21,23 @@ def add_engine(parser: argparse.ArgumentParser) -> None:
         help="local needs no Java; auto (default) takes it for files that fit on this machine",
     )
     parser.add_argument("--master", metavar="URL", help="Spark master (default: local[*])")
+    parser.add_argument("--remote", metavar="URL", help="a Spark Connect server, such as sc://host:15002")
+    parser.add_argument(
+        "--environment",
+        metavar="ARCHIVE",
+        help="with --remote, a packed environment for the server's workers",
+    )
 
 
 def engine_choice(arguments: argparse.Namespace) -> EngineChoice:
     from rsd_spark.runs.engines import EngineChoice
 
-    return EngineChoice(arguments.engine, arguments.master)
+    return EngineChoice(arguments.engine, arguments.master, arguments.remote, arguments.environment)
 
 
 def add_edges(parser: argparse.ArgumentParser, required: bool = True) -> None:
     parser.add_argument(
-        "--edges", required=required, metavar="PATH", help="the network: a file, folder or glob"
+        "--edges", required=required, metavar="PATH", help="the network: a file, folder, glob or table:NAME"
     )
     parser.add_argument("--columns", metavar="A,B", help="an edge's two columns: names, or positions from 1")
     parser.add_argument(

@@ -2,6 +2,7 @@
 
 import argparse
 import logging
+from typing import Any
 
 from rsd_spark.cli import options
 from rsd_spark.cli.accuracy import print_summary
@@ -20,10 +21,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     from rsd_spark.runs.study import run_study
     from rsd_spark.tasks.study.config import read_study
+    from rsd_spark.tasks.study.plan import Study
 
-    study = read_study(arguments.config, runs=arguments.runs, seed=arguments.seed, data=arguments.data)
+    def study_in(spark: Any) -> Study:
+        return read_study(
+            arguments.config, runs=arguments.runs, seed=arguments.seed, data=arguments.data, spark=spark
+        )
+
     studied = run_study(
-        options.engine_choice(arguments), study, arguments.config, arguments.out, arguments.overwrite
+        options.engine_choice(arguments), study_in, arguments.config, arguments.out, arguments.overwrite
     )
     print_warnings(studied.record["warnings"])
     if studied.pooled:

@@ -35,7 +35,7 @@ class LocalEngine:
     def cores(self) -> int:
         return usable_cores()
 
-    def working(self) -> AbstractContextManager[None]:
+    def working(self, draft: Location | None = None) -> AbstractContextManager[None]:
         return nullcontext()
 
     def load_network(self, files: EdgeFiles) -> NetworkFiles:

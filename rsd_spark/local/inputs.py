@@ -1,15 +1,19 @@
 """Users' files and networks, as the embedded engine holds them."""
 
+import tempfile
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Protocol
 
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from rsd_spark.io.read.inputs import EdgeFiles
+from rsd_spark.io.read.kept_networks import KeptNetwork
 from rsd_spark.io.read.streaming import RowStream
 from rsd_spark.io.read.survey import InputFacts
 from rsd_spark.model.network.named import NamedNetwork, network_of
+from rsd_spark.model.network.network_file import NetworkFile, save_network_file
 from rsd_spark.tasks.missing_ids import lookalikes_among, some_ids
 
 
@@ -55,6 +59,15 @@ class NetworkFiles:
         return self.files.describe(self.rows.survey, self.rows.skipped_rows)
 
     def whole(self) -> NamedNetwork:
+        kept = KeptNetwork.of(self.files)
+        if kept is None:
+            return self._built()
+        with tempfile.TemporaryDirectory() as folder:  # the mapping outlives the file's name
+            path = Path(folder, "network")
+            kept.provide(path, lambda file: save_network_file(file, self._built()))
+            return NetworkFile(path)
+
+    def _built(self) -> NamedNetwork:
         return network_of(self.rows.table(), self.direction).require_nodes()
 
     def around(self, nodes: pa.Array) -> NamedNetwork:

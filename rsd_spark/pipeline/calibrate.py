@@ -18,7 +18,7 @@ from rsd_spark.pipeline.read.frames import (
     source_pairs,
     spark_network,
 )
-from rsd_spark.pipeline.runtime.tasks import collected, driver_frame
+from rsd_spark.pipeline.runtime.tasks import collected, driver_frame, hinted
 from rsd_spark.pipeline.score import score_snapshots
 from rsd_spark.tasks.calibrate.describe import compared_settings, describe
 from rsd_spark.tasks.calibrate.fit import Calibration, fit, fitting_for
@@ -74,7 +74,8 @@ def calibrate_ranker(
         rows = score_snapshots(snapshots, settings, finish, pa.schema({"described": pa.binary()})).collect()
     finally:
         snapshots.unpersist()
-    return fit((pickle.loads(row.described) for row in rows), labels, fitting, snapshots._lookalikes)
+    fitted = fit((pickle.loads(row.described) for row in rows), labels, fitting, snapshots._lookalikes)
+    return replace(fitted, _session=members.sparkSession)
 
 
 def _label_by_truth(members: DataFrame, truth: DataFrame) -> Labels:
@@ -95,4 +96,4 @@ def _label_history(history: DataFrame) -> tuple[Labels, DataFrame]:
 
 def _named(frame: DataFrame, snapshots: list[str]) -> DataFrame:
     names = driver_frame(frame.sparkSession, pa.table({"snapshot": pa.array(snapshots, pa.string())}))
-    return frame.join(F.broadcast(names), "snapshot", "semi")
+    return frame.join(hinted(names, len(snapshots)), "snapshot", "semi")

@@ -1,6 +1,5 @@
 """The Spark stages behind the interface that the commands use."""
 
-import time
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager, suppress
 
@@ -11,7 +10,7 @@ from pyspark.sql import functions as F
 from rsd_spark.errors import raising_input_errors
 from rsd_spark.io.read.inputs import EdgeFiles
 from rsd_spark.io.read.survey import Survey
-from rsd_spark.io.storage.locations import Location
+from rsd_spark.io.storage.locations import Location, is_connect
 from rsd_spark.methods.settings import Settings
 from rsd_spark.pipeline.calibrate import calibrate_ranker
 from rsd_spark.pipeline.detect import detect_with
@@ -20,11 +19,13 @@ from rsd_spark.pipeline.extract.snapshots import extract
 from rsd_spark.pipeline.inspect import count_network
 from rsd_spark.pipeline.read.frames import spark_network
 from rsd_spark.pipeline.read.load import LoadedNetwork, LoadedTable, load_edge_files, load_table
+from rsd_spark.pipeline.runtime.jobs import ClassicJobs, ConnectJobs
 from rsd_spark.pipeline.runtime.session import is_running, start_spark
-from rsd_spark.pipeline.runtime.shipping import ShippedNetwork, ship_network
-from rsd_spark.pipeline.runtime.tasks import collected, map_batches
+from rsd_spark.pipeline.runtime.stored_tables import read_frame, require_shared, write_frame
+from rsd_spark.pipeline.runtime.tasks import collected, count_cores, map_batches
 from rsd_spark.pipeline.simulate import simulate_on
 from rsd_spark.pipeline.summary import summarize
+from rsd_spark.pipeline.whole_network import ShippedNetwork, ship_network
 from rsd_spark.progress import progress
 from rsd_spark.tasks.calibrate.fit import Calibration
 from rsd_spark.tasks.detect import Findings, tables_of
@@ -35,36 +36,31 @@ from rsd_spark.tasks.simulate import Simulation
 from rsd_spark.tasks.study.plan import Cell, Study
 from rsd_spark.tasks.study.trials import STUDY_SCHEMA, trial_batches
 
-_SECONDS_TO_CANCEL = 3
-
 
 class SparkEngine:
     name = "spark"
 
-    def __init__(self, master: str | None) -> None:
-        self._owns_session = not is_running()
-        self.spark = start_spark(master)
+    def __init__(self, master: str | None, remote: str | None = None, environment: str | None = None) -> None:
+        owns_session = not is_running()
+        self.spark = start_spark(master, remote=remote, environment=environment)
+        self._jobs = (
+            ConnectJobs(self.spark) if is_connect(self.spark) else ClassicJobs(self.spark, owns_session)
+        )
 
     def cores(self) -> int:
-        return self.spark.sparkContext.defaultParallelism
+        return count_cores(self.spark)
 
     @contextmanager
-    def working(self) -> Iterator[None]:
+    def working(self, draft: Location | None = None) -> Iterator[None]:
         """After an interrupt the jobs would go on, and write into the draft while it is being removed."""
         try:
             with raising_input_errors():
+                if draft is not None:
+                    require_shared(self.spark, draft)
                 yield
         except KeyboardInterrupt:
             with suppress(Exception):  # the same signal may have ended the JVM
-                if self._owns_session:
-                    # Its thread prints a trace if the JVM goes in the middle of an update.
-                    vars(self.spark.sparkContext._accumulatorServer)["handle_error"] = lambda *_: None
-                self.spark.sparkContext.cancelAllJobs()
-                deadline = time.monotonic() + _SECONDS_TO_CANCEL
-                while self._tasks()[1] and time.monotonic() < deadline:
-                    time.sleep(0.1)
-                if self._owns_session:
-                    self.spark.stop()  # or PySpark's threads print traces when the JVM goes
+                self._jobs.cancel()
             raise
 
     def load_network(self, files: EdgeFiles) -> LoadedNetwork:
@@ -88,7 +84,7 @@ class SparkEngine:
             found, findings = detect_with(extract(frames, settings.seed), settings)
         try:
             for table in tables_of(settings, frames.given):
-                getattr(found, table).write.parquet((folder / table).uri)
+                write_frame(getattr(found, table), folder / table)
         finally:
             found.unpersist()
         return findings
@@ -110,7 +106,7 @@ class SparkEngine:
         cascades = simulate_on(self.spark, network, simulation)
         with _persisted(cascades.rows), self._showing("Spreading"):
             for table in simulation.views:
-                getattr(cascades, table).write.parquet((folder / table).uri)
+                write_frame(getattr(cascades, table), folder / table)
             return cascades.infected.count()
 
     def evaluate(
@@ -122,7 +118,7 @@ class SparkEngine:
             )
             # Sorting samples its input first, which would measure every distance twice.
             with _persisted(found.trials) as trials:
-                trials.orderBy(F.length("snapshot"), "snapshot", "method").write.parquet(out.uri)
+                write_frame(trials.orderBy(F.length("snapshot"), "snapshot", "method"), out)
         return Matched(found.snapshots, found.without_truth, found.without_estimate)
 
     def run_units(
@@ -135,29 +131,22 @@ class SparkEngine:
             )
 
         trials = map_batches(self.spark.range(units.start, units.stop, 1, tasks), run, STUDY_SCHEMA)
-        trials.write.mode("overwrite").parquet(out.uri)
+        write_frame(trials, out)
 
     def sort_trials(self, batches: Sequence[Location], out: Location) -> None:
         trials = self._read(*batches).orderBy(*Cell._fields, F.length("snapshot"), "snapshot", "method")
-        # A resumed study may find the start of this table.
-        trials.write.mode("overwrite").parquet(out.uri)
+        write_frame(trials, out)
 
     def summarize(
         self, trials: Location, by: Sequence[str], unmeasured: Sequence[str], out: Location
     ) -> None:
-        summarize(self._read(trials).drop(*unmeasured), by).write.mode("overwrite").parquet(out.uri)
+        write_frame(summarize(self._read(trials).drop(*unmeasured), by), out)
 
     def _read(self, *tables: Location) -> DataFrame:
-        return self.spark.read.parquet(*(table.literal_pattern for table in tables))
+        return read_frame(self.spark, tables)
 
     def _showing(self, activity: str) -> AbstractContextManager[None]:
-        return progress(activity, self._tasks)
-
-    def _tasks(self) -> tuple[int, int]:
-        """The finished tasks of the running stages, and all their tasks."""
-        tracker = self.spark.sparkContext.statusTracker()
-        stages = [stage for stage in map(tracker.getStageInfo, tracker.getActiveStageIds()) if stage]
-        return sum(stage.numCompletedTasks for stage in stages), sum(stage.numTasks for stage in stages)
+        return progress(activity, self._jobs.tasks)
 
 
 @contextmanager

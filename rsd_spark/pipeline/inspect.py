@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
+from functools import partial
 
 import pyarrow as pa
 from graphframes import GraphFrame
@@ -9,8 +10,11 @@ from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
 from rsd_spark.model.network.named import network_of
+from rsd_spark.model.network.network_file import NetworkFile
 from rsd_spark.pipeline.read.frames import SparkNetwork
-from rsd_spark.pipeline.runtime.tasks import map_batches
+from rsd_spark.pipeline.runtime.checkpoints import can_iterate, uses_local_checkpoints
+from rsd_spark.pipeline.runtime.tasks import held, map_batches
+from rsd_spark.pipeline.whole_network import network_file
 from rsd_spark.tasks.inspect import NetworkCounts, count_components
 
 # Up to here one task finds the components, in about 1 GB. GraphFrames takes dozens of jobs on any graph.
@@ -19,11 +23,7 @@ ONE_TASK_UP_TO_EDGES = 10_000_000
 
 def count_network(network: SparkNetwork) -> NetworkCounts:
     with ExitStack() as cached:
-
-        def keep(frame: DataFrame) -> DataFrame:
-            cached.callback(frame.unpersist)
-            return frame.persist()
-
+        keep = partial(held, cleanup=cached)
         # A declared node's row keeps its null, which `least` and `greatest` would pass over.
         ends = (
             F.least("src", "dst").alias("src"),
@@ -43,12 +43,13 @@ def count_network(network: SparkNetwork) -> NetworkCounts:
         degrees = dict(simple.degrees.groupBy("degree").count().collect())
         isolated = vertices.count() - sum(degrees.values())
         count, largest = 0, 1
-        if edges:
-            count, largest = (
-                _in_one_task(simple.edges)
-                if edges <= ONE_TASK_UP_TO_EDGES
-                else _by_graphframes(simple.edges, keep)
-            )
+        if edges > ONE_TASK_UP_TO_EDGES and can_iterate(pairs.sparkSession):
+            count, largest = _by_graphframes(simple.edges, keep)
+        elif edges > ONE_TASK_UP_TO_EDGES:
+            whole = NetworkFile(network_file(SparkNetwork(simple.edges, vertices, "none")))
+            count, largest = count_components(whole.adjacency)
+        elif edges:
+            count, largest = _in_one_task(simple.edges)
     return NetworkCounts(rows, loops, weightless, degrees | {0: isolated}, count + isolated, largest)
 
 
@@ -74,7 +75,9 @@ def _by_graphframes(edges: DataFrame, keep: Callable[[DataFrame], DataFrame]) ->
         numbered = numbers.select(F.col("name").alias(end), "id")
         edges = edges.join(numbered, end, "inner").drop(end).withColumnRenamed("id", end)
     labelled = GraphFrame(numbers.select("id"), edges).connectedComponents(
-        algorithm="two_phase", broadcastThreshold=-1, use_local_checkpoints=True
+        algorithm="two_phase",
+        broadcastThreshold=-1,
+        use_local_checkpoints=uses_local_checkpoints(edges.sparkSession),
     )
     try:
         count, largest = labelled.groupBy("component").count().agg(F.count("*"), F.max("count")).collect()[0]

@@ -13,8 +13,8 @@ from rsd_spark.model.delays.law import DelayLaw
 from rsd_spark.model.spreading.observation import checked_observation
 from rsd_spark.model.spreading.process import checked_process
 from rsd_spark.pipeline.read.frames import AnyNetwork, spark_network
-from rsd_spark.pipeline.runtime.shipping import ShippedNetwork, ship_network
-from rsd_spark.pipeline.runtime.tasks import map_batches
+from rsd_spark.pipeline.runtime.tasks import count_cores, map_batches
+from rsd_spark.pipeline.whole_network import ShippedNetwork, ship_network
 from rsd_spark.tasks.settings import Delay
 from rsd_spark.tasks.simulate import INFECTION_SCHEMA, Simulation, View
 
@@ -71,7 +71,8 @@ def simulate_cascades(
     With no `source`, each run draws one uniformly from the nodes that can reach `size`. `direction` and
     `weight` are for a GraphFrame of your own.
     """
-    spark = SparkSession.active()
+    own = spark_network(network, direction, weight)
+    spark = own.rows.sparkSession
     process = checked_process(size, elapsed, resolve_delay(delay, rate, spark), recovery_rate, sources)
     watching = (
         None if observers is None else tuple(str(row.node) for row in observers.select("node").collect())
@@ -79,7 +80,7 @@ def simulate_cascades(
     simulation = Simulation(
         require_whole("runs", runs), process, seed, source, checked_observation(seen, timed), watching
     )
-    return simulate_on(spark, ship_network(spark_network(network, direction, weight)), simulation)
+    return simulate_on(spark, ship_network(own), simulation)
 
 
 def simulate_on(spark: SparkSession, shipped: ShippedNetwork, simulation: Simulation) -> Cascades:
@@ -89,9 +90,7 @@ def simulate_on(spark: SparkSession, shipped: ShippedNetwork, simulation: Simula
         )
 
     simulation.check(shipped.open())
-    tasks = min(
-        _TASKS_PER_CORE * spark.sparkContext.defaultParallelism, -(-simulation.runs // _LEAST_RUNS_PER_TASK)
-    )
+    tasks = min(_TASKS_PER_CORE * count_cores(spark), -(-simulation.runs // _LEAST_RUNS_PER_TASK))
     return Cascades(
         map_batches(spark.range(0, simulation.runs, 1, tasks), simulate, INFECTION_SCHEMA), simulation.views
     )

@@ -7,7 +7,7 @@ from dataclasses import asdict, dataclass, field
 from typing import Any, NamedTuple
 
 from rsd_spark.errors import InputError
-from rsd_spark.io.storage.locations import Location, locate
+from rsd_spark.io.storage.locations import Location, locate, locate_all
 from rsd_spark.io.storage.publish import PREVIEW_FILE, RunRecord, publishing
 from rsd_spark.io.storage.ranker_files import ranker_fields
 from rsd_spark.methods.settings import Given, Settings, check_evidence
@@ -50,8 +50,8 @@ def run_detect(
         check_paths(files.paths, out, overwrite)
     engine = choice.start(files.paths, [*settings_files, out])
     settings = settings or settings_in(engine.spark)
-    locations = [locate(path, engine.spark) for path in files.paths]
-    with publishing(locate(out, engine.spark), overwrite, locations) as draft, engine.working():
+    locations = locate_all(files.paths, engine.spark)
+    with publishing(locate(out, engine.spark), overwrite, locations) as draft, engine.working(draft.folder):
         detected = detect_into(draft.folder, engine, inputs, settings)
         draft.complete("detect", detected.record)
     return detected

@@ -9,10 +9,12 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Protocol
 
 from rsd_spark.errors import InputError
-from rsd_spark.io.read.listing import list_files, require_present
+from rsd_spark.io.read.compression import named_compression
+from rsd_spark.io.read.listing import files_of, require_present
 from rsd_spark.io.read.text import MIB
 from rsd_spark.io.storage.locations import Location, is_remote, locate
 from rsd_spark.io.storage.publish import check_target
+from rsd_spark.io.storage.site import has_site_settings
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -34,9 +36,6 @@ if TYPE_CHECKING:
 LOCAL_UP_TO_BYTES = 512 * MIB
 _UNPACKED_PER_PACKED = 3
 _PACKED = (b"\x1f\x8b", b"BZh", b"PAR1", b"ORC", b"PK")
-_SPARK_SUBMIT = "PYSPARK_GATEWAY_PORT"
-# With any of these set, a plain path may lie on a cluster's own storage.
-_CLUSTER_SETTINGS = (_SPARK_SUBMIT, "HADOOP_CONF_DIR", "SPARK_CONF_DIR")
 
 
 class Loaded(Protocol):
@@ -63,8 +62,11 @@ class Engine(Protocol):
 
     def cores(self) -> int: ...
 
-    def working(self) -> AbstractContextManager[None]:
-        """Around all of a command's work, so that none goes on after an interrupt."""
+    def working(self, draft: Location | None = None) -> AbstractContextManager[None]:
+        """Around all of a command's work, so that none goes on after an interrupt.
+
+        It first makes sure that the workers can write into `draft`.
+        """
 
     def load_network(self, files: EdgeFiles) -> Loaded: ...
 
@@ -101,33 +103,56 @@ class Engine(Protocol):
 class EngineChoice:
     engine: str = "auto"
     master: str | None = None
+    remote: str | None = None
+    environment: str | None = None
 
     def checks_early(self, paths: Sequence[str | None]) -> bool:
         """Whether these can be checked before Spark starts, which takes many seconds."""
-        on_cluster = self.engine != "local" and any(name in os.environ for name in _CLUSTER_SETTINGS)
+        on_cluster = self.engine != "local" and self.remote is None and has_site_settings()
         return not on_cluster and not any(map(is_remote, filter(None, paths)))
 
-    def start(self, inputs: Sequence[str], others: Sequence[str | None] = ()) -> Engine:
-        """`inputs` hold the data, and `others` are the result and any settings files."""
-        if self._is_local(inputs, [*inputs, *filter(None, others)]):
+    def start(
+        self, inputs: Sequence[str], others: Sequence[str | None] = (), whole: Sequence[EdgeFiles] = ()
+    ) -> Engine:
+        """`inputs` hold the data, and `others` are the result and any settings files.
+
+        `whole` are the inputs that are needed only as whole networks, which an earlier run may have kept.
+        """
+        if self._is_local(inputs, [*inputs, *filter(None, others)], whole):
             from rsd_spark.local.engine import LocalEngine
 
             return LocalEngine()
         from rsd_spark.pipeline.engine import SparkEngine
 
-        return SparkEngine(self.master)
+        return SparkEngine(self.master, self.remote, self.environment)
 
-    def _is_local(self, inputs: Sequence[str], paths: Sequence[str]) -> bool:
+    def _is_local(self, inputs: Sequence[str], paths: Sequence[str], whole: Sequence[EdgeFiles]) -> bool:
+        for_spark = next((flag for flag in ("master", "remote", "environment") if getattr(self, flag)), None)
         if self.engine == "local":
-            if self.master is not None:
-                raise InputError("--master is for Spark. Leave it out, or pass --engine spark.")
+            if for_spark:
+                raise InputError(f"--{for_spark} is for Spark. Leave it out, or pass --engine spark.")
             if remote := next(filter(is_remote, paths), None):
                 raise InputError(
                     f"--engine local reads only this machine's disk, and not {remote}. Pass --engine spark."
                 )
             return True
-        may_be_local = self.engine == "auto" and self.master is None and self.checks_early(paths)
-        return may_be_local and sum(map(_unpacked_bytes, inputs)) <= LOCAL_UP_TO_BYTES
+        if self.engine != "auto" or for_spark or not self.checks_early(paths):
+            return False
+        sizes = {path: _unpacked_bytes(path) for path in inputs}
+        if sum(sizes.values()) > LOCAL_UP_TO_BYTES:
+            # A kept network is mapped and not read, so its size takes no memory.
+            sizes |= dict.fromkeys(
+                {one.path for one in whole} - {one.path for one in whole if not _is_kept(one)}, 0
+            )
+        return sum(sizes.values()) <= LOCAL_UP_TO_BYTES
+
+
+def session_to_reach(path: str) -> SparkSession | None:
+    """For a command that needs no engine. A plain path that is not on this disk may be on the cluster's."""
+    on_cluster = (
+        has_site_settings() and not is_remote(path) and not (locate(path).exists() or locate(path).matches())
+    )
+    return EngineChoice("spark").start([path]).spark if on_cluster or is_remote(path) else None
 
 
 def check_paths(inputs: Sequence[str], out: str, overwrite: bool) -> None:
@@ -136,9 +161,18 @@ def check_paths(inputs: Sequence[str], out: str, overwrite: bool) -> None:
     check_target(locate(out), overwrite, [locate(path) for path in inputs])
 
 
+def _is_kept(files: EdgeFiles) -> bool:
+    from rsd_spark.io.read.kept_networks import KeptNetwork
+
+    kept = KeptNetwork.of(files)
+    return kept is not None and kept.is_there()
+
+
 def _unpacked_bytes(path: str) -> int:
     def unpacked(file: Location) -> int:
-        is_packed = os.access(str(file), os.R_OK) and file.read(4).startswith(_PACKED)
+        is_packed = os.access(str(file), os.R_OK) and (
+            file.read(4).startswith(_PACKED) or named_compression(file.name)
+        )
         return file.size() * (_UNPACKED_PER_PACKED if is_packed else 1)
 
-    return sum(map(unpacked, list_files(locate(path)).files))
+    return sum(map(unpacked, files_of(path)))

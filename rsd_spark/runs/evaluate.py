@@ -2,8 +2,9 @@
 
 import time
 
-from rsd_spark.io.storage.locations import locate
+from rsd_spark.io.storage.locations import locate, locate_all
 from rsd_spark.io.storage.publish import RunRecord, publishing, read_run
+from rsd_spark.io.storage.swap import settled
 from rsd_spark.runs.engines import EngineChoice, check_paths
 from rsd_spark.runs.inputs import InputFiles, open_inputs
 from rsd_spark.runs.summary import SummaryRow, summarize, summary_warnings
@@ -23,11 +24,13 @@ def run_evaluate(
     result = locate(detected, spark)
     detect_run = read_run(result, "detect")
     with (
-        publishing(locate(out, spark), overwrite, [locate(path, spark) for path in paths]) as draft,
-        engine.working(),
+        publishing(locate(out, spark), overwrite, locate_all(paths, spark)) as draft,
+        engine.working(draft.folder),
     ):
         inputs = open_inputs(engine, files)
-        matched = engine.evaluate(inputs.network, result, inputs.tables["truth"], draft.folder / "trials")
+        matched = engine.evaluate(
+            inputs.network, settled(result), inputs.tables["truth"], draft.folder / "trials"
+        )
         rows = summarize(
             engine,
             draft.folder / "trials",

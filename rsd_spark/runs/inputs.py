@@ -8,8 +8,7 @@ import pyarrow as pa
 from rsd_spark.io.read.columns import CANDIDATES, OBSERVERS, TRUTH
 from rsd_spark.io.read.inputs import EdgeFiles, settle_mark, survey_history, survey_infected
 from rsd_spark.io.read.reading import Witness
-from rsd_spark.io.read.survey import InputFacts, Survey, survey
-from rsd_spark.io.storage.locations import locate
+from rsd_spark.io.read.survey import InputFacts, Survey, survey_input
 from rsd_spark.runs.engines import Engine, Loaded
 from rsd_spark.tasks.missing_ids import holds_network
 
@@ -92,7 +91,7 @@ def open_inputs(engine: Engine, files: InputFiles) -> Inputs:
             return settle_mark(found, lambda: lists_everyone(found))
         if name == "history":
             return survey_history(path, engine.spark, witness)
-        return survey(locate(path, engine.spark), _SPECS[name], engine.spark, witness)
+        return survey_input(path, _SPECS[name], engine.spark, witness)
 
     return Inputs(
         network,

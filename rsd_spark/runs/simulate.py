@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from rsd_spark.io.storage.locations import Location, locate
+from rsd_spark.io.storage.locations import Location, locate, locate_all
 from rsd_spark.io.storage.publish import RunRecord, publishing
 from rsd_spark.runs.engines import EngineChoice, check_paths
 from rsd_spark.runs.inputs import InputFiles, open_inputs
@@ -25,11 +25,11 @@ def run_simulate(
         simulation_in(None)
         check_paths(files.paths, out, overwrite)
     began = time.monotonic()
-    engine = choice.start(files.paths, [delay, out])
+    engine = choice.start(files.paths, [delay, out], [files.edges] if files.edges else [])
     simulation, target = simulation_in(engine.spark), locate(out, engine.spark)
     with (
-        publishing(target, overwrite, [locate(path, engine.spark) for path in files.paths]) as draft,
-        engine.working(),
+        publishing(target, overwrite, locate_all(files.paths, engine.spark)) as draft,
+        engine.working(draft.folder),
     ):
         inputs = open_inputs(engine, files)
         if "observers" in inputs.tables:

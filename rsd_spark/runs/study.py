@@ -2,17 +2,19 @@
 
 import logging
 import time
+from collections.abc import Callable
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from rsd_spark.io.read.inputs import EdgeFiles
-from rsd_spark.io.read.listing import list_files
-from rsd_spark.io.storage.locations import Location, locate
+from rsd_spark.io.read.listing import files_of
+from rsd_spark.io.storage.locations import Location, locate, locate_all
 from rsd_spark.io.storage.publish import WORK_FOLDER, RunRecord, publishing
 from rsd_spark.model.spreading.process import require_room
 from rsd_spark.runs.engines import Engine, EngineChoice, Shared, check_paths
 from rsd_spark.runs.summary import SummaryRow, summarize, summary_warnings
 from rsd_spark.tasks.study.batches import resume_key, run_batches
+from rsd_spark.tasks.study.config import locate_config
 from rsd_spark.tasks.study.plan import Cell, Study
 
 # A longer table is shown pooled over these columns.
@@ -30,14 +32,25 @@ class Studied(NamedTuple):
     pooled: bool
 
 
-def run_study(choice: EngineChoice, study: Study, config: str, out: str, overwrite: bool) -> Studied:
-    if choice.checks_early([*study.edge_paths, out]):
-        check_paths([config, *study.edge_paths], out, overwrite)
+def run_study(
+    choice: EngineChoice, study_in: Callable[[Any], Study], config: str, out: str, overwrite: bool
+) -> Studied:
+    """`study_in` takes the Spark session, or None, that can reach the study's files."""
+    study, edges = None, []
+    if choice.checks_early([config, out]):
+        study = study_in(None)
+        edges = [network.origin for network in study.networks if isinstance(network.origin, EdgeFiles)]
+        if choice.checks_early(study.edge_paths):
+            check_paths([config, *study.edge_paths], out, overwrite)
     began = time.monotonic()
-    engine = choice.start(study.edge_paths, [out])
-    target, edges = locate(out, engine.spark), [locate(path, engine.spark) for path in study.edge_paths]
-    key = resume_key(study, (file for location in edges for file in list_files(location).files))
-    with publishing(target, overwrite, [locate(config), *edges], key) as draft, engine.working():
+    engine = choice.start([files.path for files in edges], [config, out], edges)
+    study = study or study_in(engine.spark)
+    target, own_file = locate(out, engine.spark), locate_config(config, engine.spark)
+    inputs = [own_file, *locate_all(study.edge_paths, engine.spark)]
+    with (
+        publishing(target, overwrite, inputs, _resume_key(study, engine)) as draft,
+        engine.working(draft.folder),
+    ):
         _log.info("Studying %s cascades.", f"{study.cascades:,}")
         networks, described = _shared_networks(engine, study)
         work, trials = draft.folder / WORK_FOLDER, draft.folder / "trials"
@@ -52,7 +65,7 @@ def run_study(choice: EngineChoice, study: Study, config: str, out: str, overwri
             engine=engine.name,
             settings=study.describe(),
             seed=study.settings.seed,
-            inputs={"config": str(locate(config)), "networks": described},
+            inputs={"config": str(own_file), "networks": described},
             counts={
                 "cascades": study.cascades,
                 "cells": len(rows) // len(study.settings.methods),
@@ -65,6 +78,12 @@ def run_study(choice: EngineChoice, study: Study, config: str, out: str, overwri
         )
         draft.complete("study", record)
     return Studied(record, target, shown, by, len(shown) < len(rows))
+
+
+def _resume_key(study: Study, engine: Engine) -> str | None:
+    """None with a network in a catalog or behind a connector, where nothing would show a change."""
+    files = [files_of(path, engine.spark) for path in study.edge_paths]
+    return resume_key(study, (file for own in files for file in own)) if all(files) else None
 
 
 def _unseen(study: Study, rows: list[SummaryRow]) -> list[str]:

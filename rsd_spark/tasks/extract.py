@@ -1,7 +1,7 @@
 """From a snapshot's rows, which an engine has brought together, to its arrays."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any, Generic, NamedTuple, TypeVar, cast
 
@@ -105,19 +105,18 @@ class Extraction:
     def snapshot(
         self, name: str, members: pa.Table, network: NamedNetwork | None, past: pa.Table | None
     ) -> NamedSnapshot:
-        """`members` has the list's columns, each node's network `index`, and perhaps a hub's `degree`."""
+        """`members` has the list's columns, and each node's network `index`."""
         nodes, columns = members["node"].to_pylist(), members.column_names
         row_of = {node: row for row, node in enumerate(nodes)}
         listed = sorted(row_of, key=node_order)
         rows, position_of = [row_of[node] for node in listed], {node: at for at, node in enumerate(listed)}
-        degrees = members["degree"].fill_null(0).to_numpy()[rows] if "degree" in columns else None
         indices = members["index"].to_numpy()[rows]
         elapsed = self.elapsed
         if elapsed is None and "elapsed" in columns and name not in self.untimed:
             elapsed = pc.max(members["elapsed"]).as_py()
         scene, hidden = self._scene(network, indices) if network else (None, [])
         snapshot = replace(
-            take_snapshot(name, network.adjacency if network else None, indices, self.seed, degrees),
+            take_snapshot(name, network.adjacency if network else None, indices, self.seed),
             elapsed=elapsed,
             past=None if past is None else past_of(name, listed, past, self.only_earlier),
             sightings=sightings_of(members, np.array([position_of[node] for node in nodes]), self.observing),
@@ -170,11 +169,16 @@ def with_indices(members: pa.Table, network: NamedNetwork | None) -> pa.Table:
     return members.append_column("index", pa.array(indices, pa.int64()))
 
 
-def network_of_contacts(contacts: pa.Table, hubs: Iterable[str], direction: str) -> NamedNetwork:
-    """From edges as their infected ends see them: `node`, `neighbour`, and perhaps `is_src` and `weight`."""
-    known = pa.chunked_array([list(hubs)], pa.string())
-    ids, (node, neighbour, _) = numbered(contacts["node"], contacts["neighbour"], known)
+def network_of_contacts(contacts: pa.Table, direction: str) -> NamedNetwork:
+    """From edges as their infected ends see them: `node`, `neighbour`, and perhaps `is_src` and `weight`.
+
+    A neighbour with `copies` stands for so many nodes.
+    """
+    ids, (node, neighbour) = numbered(contacts["node"], contacts["neighbour"])
     is_src = contacts["is_src"].to_numpy() if direction != "none" else np.ones(len(node), dtype=bool)
-    return NamedNetwork(
-        ids, adjacency_of_ends(len(ids), node, neighbour, is_src, direction, weights_of(contacts))
-    )
+    adjacency = adjacency_of_ends(len(ids), node, neighbour, is_src, direction, weights_of(contacts))
+    if "copies" in contacts.column_names and contacts["copies"].null_count < len(contacts):
+        copies = np.ones(len(ids), dtype=np.int64)
+        copies[neighbour] = contacts["copies"].fill_null(1).to_numpy()
+        adjacency = adjacency._replace(copies=copies)
+    return NamedNetwork(ids, adjacency)

@@ -1,4 +1,3 @@
-import os
 import subprocess
 import sys
 from dataclasses import dataclass
@@ -10,24 +9,15 @@ import pytest
 
 import rsd_spark
 from rsd_spark.pipeline.runtime.jars import local_jars
-
-ROOT = Path(__file__).parents[2]
-ENVIRONMENT = {
-    **{
-        name: value
-        for name, value in os.environ.items()
-        if not name.startswith(("PYSPARK", "PYTHONPATH", "NUMBA"))
-    },
-    "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",
-    "VIRTUAL_ENV": sys.prefix,
-    "SPARK_LOCAL_IP": "127.0.0.1",
-}
+from tests.cluster.servers import ENVIRONMENT, ROOT, recipe, run, serving
+from tests.platforms import platform, split
 
 
 @dataclass
 class Cluster:
     url: str
     folder: Path
+    archive: Path
 
     def start(self, job, *flags, settings=()):
         settings = [
@@ -39,7 +29,7 @@ class Cluster:
             *settings,
         ]
         command = ["spark-submit", "--master", self.url, "--jars", ",".join(local_jars())]
-        command += ["--archives", f"{self.folder}/environment.tar.gz#environment"]
+        command += ["--archives", f"{self.archive}#environment"]
         command += [word for setting in settings for word in ("--conf", setting)]
         command += [ROOT / "jobs" / f"{job}.py", *flags]
         # A session of its own, so that a test can kill the driver's Python and its JVM together.
@@ -59,17 +49,52 @@ class Cluster:
         return list(map(int, found.stdout.split()))
 
 
+@pytest.fixture(scope="session")
+def desk(tmp_path_factory):
+    """A folder from which the manual's commands run, with the packed environment."""
+    folder = tmp_path_factory.mktemp("desk")
+    for name in ("conf", "jobs", "scripts"):
+        (folder / name).symlink_to(ROOT / name)
+    run(recipe("cluster.md", "Prepare"), ENVIRONMENT, folder)
+    yield folder
+    (folder / "environment.tar.gz").unlink()
+
+
+@pytest.fixture(scope="session")
+def hadoop(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("hadoop")
+    with serving("hadoop", folder) as environment:
+        yield environment
+    subprocess.run(["rm", "-rf", folder / "data"], check=True)
+
+
+@pytest.fixture(scope="session")
+def s3(tmp_path_factory):
+    with serving("s3", tmp_path_factory.mktemp("s3")) as environment:
+        yield environment
+
+
 @pytest.fixture(scope="module")
-def cluster(spark, tmp_path_factory):
+def rumors(tmp_path_factory):
+    """A platform's edges, history and today's rumors, and a study of those edges."""
+    folder = tmp_path_factory.mktemp("rumors")
+    follows, members = platform(60)
+    history, today, truth = split(members, 50)
+    for name, table in {"edges": follows, "history": history, "today": today, "truth": truth}.items():
+        table.to_csv(folder / f"{name}.csv", index=False)
+    (folder / "study.toml").write_text(
+        'runs = 12\nmethods = ["starlike", "jordan"]\nsize = 9\n[[networks]]\nedges = "edges.csv"\n'
+    )
+    return folder
+
+
+@pytest.fixture(scope="module")
+def cluster(spark, desk, tmp_path_factory):
     """The local session comes first, because it fetches the jars."""
     folder = tmp_path_factory.mktemp("cluster")
-    subprocess.run(
-        [sys.executable, ROOT / "scripts/pack_environment.py", folder / "environment.tar.gz"], check=True
-    )
     script = ROOT / "scripts/cluster"
-    yield Cluster(
-        subprocess.check_output([script, "start", folder], env=ENVIRONMENT, text=True).strip(), folder
-    )
+    url = subprocess.check_output([script, "start", folder], env=ENVIRONMENT, text=True).strip()
+    yield Cluster(url, folder, desk / "environment.tar.gz")
     subprocess.run([script, "stop", folder], check=True)
     # Each job leaves every executor a copy of the environment.
     subprocess.run(["rm", "-rf", folder], check=True)

@@ -6,22 +6,10 @@ import signal
 import time
 from pathlib import Path
 
-import pandas as pd
 import pytest
 
 import rsd_spark
-
-
-def tables(folder):
-    frames = {path.name: pd.read_parquet(path).astype(str) for path in folder.iterdir() if path.is_dir()}
-    assert frames
-    return {name: sorted(frame.itertuples(index=False, name=None)) for name, frame in frames.items()}
-
-
-def locally(rsd, out, *words):
-    done = rsd(*words, "--out", out)
-    assert done.status == 0, done.err
-    return tables(out)
+from tests.cluster.servers import ENVIRONMENT, ROOT, locally, recipe, run, tables
 
 
 def files(inputs, *names):
@@ -38,6 +26,7 @@ def test_detect_runs_on_the_shipped_environment(cluster, inputs, rsd, tmp_path):
     assert str(Path(rsd_spark.__file__).parent) not in logs
 
 
+@pytest.mark.thorough
 def test_study(cluster, inputs, rsd, tmp_path):
     cluster.submit("study", inputs / "study.toml", "--out", tmp_path / "far")
     assert tables(tmp_path / "far") == locally(rsd, tmp_path / "near", "study", inputs / "study.toml")
@@ -100,3 +89,23 @@ def test_killing_the_driver_leaves_the_earlier_result_whole(cluster, inputs, rsd
     cluster.submit("detect", *flags, "--out", out, "--overwrite")
     assert json.loads((out / "run.json").read_text())["settings"]["methods"] == ["starlike"]
     assert [path.name for path in tmp_path.iterdir()] == ["out"]
+
+
+@pytest.mark.thorough
+def test_an_out_that_the_executors_do_not_share_is_refused(cluster, inputs):
+    """The workers have an empty folder of their own in place of the package's."""
+    out = ROOT / "rsd_spark/__pycache__/unshared"
+    with cluster.start("detect", *files(inputs, "edges", "infected"), "--out", out) as driver:
+        output = driver.communicate(timeout=400)[0]
+    assert (driver.returncode, "do not share" in output, out.exists()) == (2, True, False), output[-3000:]
+
+
+@pytest.mark.thorough
+def test_the_manuals_standalone_recipe(desk, rsd):
+    assert rsd("demo", "--out", desk / "rsd-demo").status == 0
+    try:
+        run(recipe("cluster.md", "Standalone"), ENVIRONMENT, desk)
+    finally:
+        run("scripts/cluster stop rsd-cluster; rm -r rsd-cluster", ENVIRONMENT, desk)
+    flags = files(desk / "rsd-demo", "edges", "infected")
+    assert tables(desk / "results/cluster") == locally(rsd, desk / "results/near", "detect", *flags)

@@ -1,14 +1,18 @@
 import random
 
 import networkx as nx
+import numpy as np
 import pandas as pd
 import pytest
 from graphframes import GraphFrame
 
 import rsd_spark
 from rsd_spark import pipeline
-from rsd_spark.pipeline.extract import contacts
+from rsd_spark.model.snapshot.scene import Observing, scene_of
+from rsd_spark.model.snapshot.snapshot import take_snapshot
+from rsd_spark.pipeline.extract import hubs
 from rsd_spark.pipeline.extract import snapshots as extract
+from rsd_spark.pipeline.runtime import tasks
 
 pytestmark = pytest.mark.filterwarnings("ignore::rsd_spark.RsdWarning")
 METHODS = ["starlike", "rumor-centrality", "jordan", "distance", "posterior", "posterior-median", "random"]
@@ -90,19 +94,63 @@ def test_spark_agrees_with_memory_however_the_work_is_cut(frame, configured, par
     assert_same_as_in_memory(found, graph, rumors, METHODS, times)
 
 
-def test_hubs_shared_by_many_snapshots_change_no_score(frame, monkeypatch):
-    monkeypatch.setattr(contacts, "_HUB_ROWS", 2000)
-    graph = nx.gnm_random_graph(300, 500, seed=2)
-    graph.add_edges_from(
-        [(300, node) for node in range(0, 300, 2)] + [(301, node) for node in range(0, 301, 3)]
-    )
-    draw = random.Random(0)
-    rumors = {str(run): [300, 301, *draw.sample(range(300), run % 7)][run % 9 == 0 :] for run in range(45)}
-    rumors["hubless"] = [1, 2, 3]
+@pytest.mark.parametrize("direction", ["none", "forward"])
+def test_hubs_shared_by_many_snapshots_change_no_score(frame, monkeypatch, direction):
+    monkeypatch.setattr(hubs, "HUB_ROWS", 400)
+    draw, graph = random.Random(0), nx.gnm_random_graph(300, 400, seed=2, directed=direction != "none")
+    for hub, step in ((300, 2), (301, 3), (302, 1), (303, 5)):
+        graph.add_edges_from(draw.sample((hub, node), 2) for node in [*range(0, hub, step), *range(0, 99, 7)])
+    rumors = {
+        str(run): [*draw.sample(range(300, 304), run % 5), *draw.sample(range(300), 1 + run)]
+        for run in range(15)
+    }
     infected = frame([(name, node) for name, nodes in rumors.items() for node in nodes], "snapshot", "node")
-    snapshots = pipeline.extract_snapshots(as_graphframe(frame, graph), infected, seed=3)
-    assert "LeftAnti" in snapshots.frame._jdf.queryExecution().logical().toString()
-    assert_same_as_in_memory(pipeline.detect_sources(snapshots), graph, rumors, ["starlike"])
+    edges = frame([*graph.edges, *list(graph.edges)[::3], (300, 300)], "src", "dst")
+    own = GraphFrame(frame([(node,) for node in graph], "id"), edges)
+    snapshots = pipeline.extract_snapshots(own, infected, seed=3, direction=direction)
+    network, methods = rsd_spark.Network(graph, direction=direction), ["starlike", "lpsi", "harmonic"]
+    standing_in = 0
+    for row in snapshots.frame.collect():
+        ours = extract.unpack(row.payload).snapshot
+        listed = take_snapshot(row.snapshot, network._adjacency, np.array(sorted(rumors[row.snapshot])), 3)
+        standing_in += ours.whole.copies is not None
+        assert (
+            ours.n_boundary
+            == listed.n_boundary
+            == len(nx.node_boundary(graph.to_undirected(), rumors[row.snapshot]))
+        )
+        if direction != "none":
+            scene = scene_of(network._adjacency, np.array(sorted(rumors[row.snapshot])), Observing())
+            assert ours.scene.region.exposure.tolist() == scene.region.exposure.tolist()
+            assert [counts.tolist() for counts in ours.flow[1:]] == [
+                counts.tolist() for counts in listed.flow[1:]
+            ]
+    assert standing_in >= 6
+    if direction == "none":
+        assert_same_as_in_memory(pipeline.detect_sources(snapshots, methods), graph, rumors, methods)
+    snapshots.unpersist()
+
+
+def test_a_list_too_long_to_broadcast_is_not_forced(spark, frame, monkeypatch):
+    graph, infected = as_graphframe(frame, nx.path_graph(9)), frame([(node,) for node in range(2, 7)], "node")
+    history = frame([("old", 2, 0.0), ("old", 3, 1.0)], "snapshot", "node", "infected_at")
+
+    def is_forced(snapshots):
+        return "strategy=broadcast" in snapshots.frame._jdf.queryExecution().analyzed().toString()
+
+    assert is_forced(pipeline.extract_snapshots(graph, infected))
+    monkeypatch.setattr(tasks, "MOST_BROADCAST_ROWS", 0)
+    snapshots = pipeline.extract_snapshots(graph, infected, history=history)
+    assert not is_forced(snapshots)
+    assert pipeline.detect_sources(snapshots).estimates.first().node == "4"
+
+
+def test_an_id_is_text_even_where_the_edges_hold_numbers(frame):
+    infected = frame([("03",), ("4",), ("5",), ("x",)], "node")
+    found = pipeline.detect_sources(
+        pipeline.extract_snapshots(as_graphframe(frame, nx.path_graph(9)), infected)
+    )
+    assert found.estimates.select("n_absent", "n_boundary").first() == (2, 2)
 
 
 def test_candidates_restrict_their_own_snapshot_and_odd_ones_stop_nothing(frame):

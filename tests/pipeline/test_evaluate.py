@@ -10,8 +10,8 @@ from rsd_spark.model.network.in_memory import Network
 from rsd_spark.pipeline.evaluate import evaluate_detections
 from rsd_spark.pipeline.hops import hops_of
 from rsd_spark.pipeline.read.frames import spark_network
-from rsd_spark.pipeline.runtime.shipping import ship_network
 from rsd_spark.pipeline.summary import summarize
+from rsd_spark.pipeline.whole_network import ship_network
 
 # In code point order the emoji follows the full-width letter; in UTF-16 it would come first.
 EDGES = [("10", "9"), ("é", "9"), ("é", "😀"), ("ｚ", "😀"), ("9", "10"), ("x", "y"), ("loop", "loop")]  # noqa: RUF001

@@ -123,6 +123,11 @@ class TableSpec:
         """The name that each optional column has among these, if any."""
         return {column: names[position] for column, position in self.optional_positions(names).items()}
 
+    def may_use(self, name: str) -> bool:
+        """Whether a column of this name could be one of ours."""
+        named = any(_matches(column, [key_of(name)]) for column in self.columns if not column.required)
+        return named or name in (*self.chosen, self.weight)
+
     def heads_another_table(self, names: Sequence[str]) -> bool:
         """Whether these names are surely a header, but of a table that lacks the required columns."""
         if self.is_network:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, NotRequired, TypedDict
 from rsd_spark.errors import InputError
 from rsd_spark.io.read.adjacency import MAX_MATRIX_BYTES, read_matrix
 from rsd_spark.io.read.columns import TableSpec
+from rsd_spark.io.read.compression import named_compression
 from rsd_spark.io.read.dialect import PADDING, SEPARATOR_NAMES
 from rsd_spark.io.read.graph_files import GraphFile, graph_format, read_graph
 from rsd_spark.io.read.head import is_row
@@ -42,7 +43,6 @@ if TYPE_CHECKING:
 
 
 SAMPLE_BYTES = 4 * MIB
-_SUFFIXES = {".gz": "gzip", ".bz2": "bzip2"}
 _WORKBOOK = "Excel workbook"
 
 
@@ -147,12 +147,12 @@ class FormFinder:
         if self.spark and _spark_ignores(file):
             raise InputError(f"Spark cannot read {file}, because of its name. {_RENAME}")
         self._require_no_layout(file, name)
-        types = column_types(file, name, self.spark)
+        types = column_types(file, name)
         if not types:
             return None
         schema = tuple(types.items())
         if schema not in self.by_schema:
-            sample = sample_columnar(file, name, types, self.partitions, self.spark)
+            sample = sample_columnar(file, name, types, self.partitions)
             own = {column: kind for column, kind in schema if column not in self.partitions}
             self.by_schema[schema] = sniff_columnar(sample, own, self.spec, self.notes, self.witness)
         return Form(name, self.by_schema[schema])
@@ -186,7 +186,7 @@ class FormFinder:
             if is_document
             else "text with line breaks inside quotes"
             if joined != text
-            else _obstacle(file, content, text, encoding)
+            else _obstacle(file, content, encoding, self.spark)
         )
         if obstacle:
             remedy = "Save it as plain UTF-8, with one row on each line, under a name such as edges.csv."
@@ -247,13 +247,14 @@ def _spark_ignores(file: Location) -> bool:
     return file.name.startswith(("_", ".")) or ":" in file.name
 
 
-def _obstacle(file: Location, content: Content, text: str, encoding: str) -> str | None:
+def _obstacle(file: Location, content: Content, encoding: str, spark: SparkSession | None) -> str | None:
     """Why Spark's text reader would misread this file, if it would."""
     if _spark_ignores(file):
         return "a file whose name starts with `_` or `.`, or holds a colon"
-    suffix = file.name[file.name.rfind(".") :]
-    if _SUFFIXES.get(suffix) != content.compression or suffix.lower() in _SUFFIXES.keys() - {suffix}:
+    if {named_compression(file.name), named_compression(file.name.lower())} != {content.compression}:
         return "a file whose name does not match its compression"
+    if content.compression == "zstd" and spark and tuple(map(int, spark.version.split(".")[:2])) < (4, 1):
+        return "zstd text on a Spark before 4.1"
     if encoding.startswith("UTF-32") or (encoding.startswith("UTF-16") and content.complete):
         return f"{encoding} text"
     return None

@@ -12,8 +12,7 @@ from rsd_spark.errors import InputError
 from rsd_spark.io.read.columns import EDGES, HISTORY, INFECTED, INFECTED_AT, OBSERVED_AT, STATE, TableSpec
 from rsd_spark.io.read.graph_files import GraphFile
 from rsd_spark.io.read.reading import Witness
-from rsd_spark.io.read.survey import InputFacts, Survey, survey
-from rsd_spark.io.storage.locations import locate
+from rsd_spark.io.read.survey import InputFacts, Survey, survey_input
 from rsd_spark.model.network.adjacency import require_direction
 
 if TYPE_CHECKING:
@@ -60,8 +59,10 @@ class EdgeFiles:
 
 
 def survey_edges(files: EdgeFiles, spark: SparkSession | None = None) -> Survey:
-    found = survey(locate(files.path, spark), files.spec(), spark)
-    root = found.listing.root
+    found = survey_input(files.path, files.spec(), spark)
+    root = found.name
+    if files.separate_files and not found.files:
+        raise InputError(f"{root} is a table, which has no files to keep apart. Leave out --separate-files.")
     if found.ids_restart and not files.separate_files:
         _log.warning(
             "each file of %s seems to number its nodes from 0, and equal ids were read as one node. "
@@ -92,7 +93,7 @@ def survey_infected(
     witness: Witness | None = None,
 ) -> Survey:
     spec = INFECTED.adding(*([INFECTED_AT, OBSERVED_AT] if times else []), *([STATE] if states else []))
-    found = survey(locate(path, spark), spec.choosing(node_column), spark, witness)
+    found = survey_input(path, spec.choosing(node_column), spark, witness)
     if not states and (mark := found.groups[0][0].reading.sure_mark) and "r" in (mark.counted or ()):
         _log.info(
             "To tell the recovered from the infectious by the column %s, pass --recovery-rate.", mark.column
@@ -106,7 +107,7 @@ def survey_infected(
 
 def settle_mark(found: Survey, holds_network: Callable[[], bool]) -> Survey:
     """A second look at a list of the infected that may be a table of every node."""
-    mark, root = found.doubtful_mark, found.listing.root
+    mark, root = found.doubtful_mark, found.name
     if mark is None:
         return found
     if not holds_network():
@@ -128,7 +129,7 @@ def settle_mark(found: Survey, holds_network: Callable[[], bool]) -> Survey:
 
 
 def survey_history(path: str, spark: SparkSession | None = None, witness: Witness | None = None) -> Survey:
-    found = survey(locate(path, spark), HISTORY, spark, witness)
+    found = survey_input(path, HISTORY, spark, witness)
     require_column(found, "snapshot", "a history must tell its rumors apart")
     require_column(found, "infected_at", "a history must give each member's time")
     return found
@@ -152,4 +153,4 @@ def _require_directed(found: Survey) -> None:
 def require_column(found: Survey, column: str, purpose: str) -> None:
     if not found.has(column):
         has = f"has the columns {', '.join(found.names)}" if any(found.names) else "has no header"
-        raise InputError(f"{found.listing.root} {has}, and {purpose}. Name that column `{column}`.")
+        raise InputError(f"{found.name} {has}, and {purpose}. Name that column `{column}`.")

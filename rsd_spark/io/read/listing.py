@@ -2,11 +2,17 @@
 
 import os
 import re
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
+from itertools import takewhile
+from typing import Any
 from urllib.parse import unquote
 
 from rsd_spark.errors import InputError
-from rsd_spark.io.storage.locations import Location, is_remote, locate
+from rsd_spark.io.read.lakes import NeedsConnector, live_files, live_files_above
+from rsd_spark.io.storage.locations import Location, is_glob, is_remote, locate, names_table
+from rsd_spark.io.storage.swap import settled
 
 _HIDDEN = (".", "_")
 # What downloads put beside their data; KONECT's is meta.NAME.
@@ -21,38 +27,63 @@ class Listing:
     files: list[Location] = field(default_factory=list)
     # Whether Spark, given `root` alone, would read these files and no others.
     whole_folder: bool = False
+    is_glob: bool = False
 
-    def partition_values(self, file: Location) -> dict[str, str]:
-        """The columns that a file's folders hold, when they are named like `snapshot=3`."""
-        prefix = self.root.uri.rstrip("/") + "/"
-        below = file.uri[len(prefix) :] if file.uri.startswith(prefix) else ""
-        return {unquote(name): unquote(value) for name, value in re.findall(r"([^/=]+)=([^/]*)/", below)}
+    def partition_columns(self, is_wanted: Callable[[str], bool]) -> tuple[str, ...]:
+        """The columns that the files' folders hold, when they are named like `snapshot=3`.
 
-    def partition_columns(self) -> tuple[str, ...]:
-        found = {tuple(self.partition_values(file)) for file in self.files}
+        A glob may gather files from anywhere, so only its wanted columns count.
+        """
+        fixed = self.root.uri.rstrip("/").split("/")
+        if self.is_glob:
+            fixed = list(takewhile(lambda name: not is_glob(name), fixed))
+        below = {"/".join(file.uri.split("/")[len(fixed) :]) for file in self.files}
+        found = {
+            tuple(name for name in _named_folders(path) if not self.is_glob or is_wanted(name))
+            for path in below
+        }
         if len(found) > 1:
             raise InputError(f"{self.root} mixes differently partitioned tables. Give one table's folder.")
         return found.pop()
 
 
-def require_present(path: str | os.PathLike[str]) -> None:
-    """Refuse a missing or empty local input before Spark starts. Remote paths pass."""
+def folder_values(path: str, partitions: Sequence[str]) -> dict[str, str]:
+    """What the folders above a file give to these columns."""
+    named = _named_folders(path)
+    return {name: named[name] for name in partitions}
+
+
+def _named_folders(path: str) -> dict[str, str]:
+    return {unquote(name): unquote(value) for name, value in re.findall(r"([^/=]+)=([^/]*)/", path)}
+
+
+def require_present(path: str | os.PathLike[str], spark: Any = None) -> None:
+    """Refuse a missing or empty input early. What only Spark can read passes."""
     if not is_remote(path):
-        list_files(locate(path))
+        files_of(os.fspath(path), spark)
+
+
+def files_of(path: str, spark: Any = None) -> list[Location]:
+    """None, for a table that Spark reads by itself."""
+    with suppress(NeedsConnector):
+        return [] if names_table(path) else list_files(locate(path, spark)).files
+    return []
 
 
 def list_files(location: Location) -> Listing:
-    listing = Listing(location)
     try:
-        if location.exists():
-            listing.whole_folder = location.is_folder()
-            _add(listing, location)
-        elif matches := location.matches():
-            for match in matches:
-                if not match.name.startswith(_HIDDEN) or location.name.startswith(_HIDDEN):
-                    _add(listing, match)
+        # A table of one of our own results may be in the middle of being replaced.
+        if not is_glob(location.uri) and (result := settled(location.parent)).uri != location.parent.uri:
+            location = result / location.name
+        listing = Listing(location)
+        if not location.exists():
+            listing.is_glob = True
+            _add_matches(listing)
+        elif location.is_folder():
+            listing.whole_folder = True
+            _add_all(listing, [location])
         else:
-            raise InputError(f"{location} does not exist. Check the path.")
+            _add(listing, location)
     except OSError as error:
         raise unreadable(error.filename or location, error) from error
     if not listing.files:
@@ -64,6 +95,33 @@ def unreadable(name: object, error: OSError) -> InputError:
     return InputError(f"Cannot read {name} ({error.strerror or error}). Check the path and its permissions.")
 
 
+def _add_matches(listing: Listing) -> None:
+    pattern, matches = listing.root, listing.root.matches()
+    if not matches:
+        raise InputError(f"{pattern} does not exist. Check the path.")
+    for parent in {match.parent.uri: match.parent for match in matches}.values():
+        if settled(parent).uri != parent.uri:
+            raise InputError(f"{parent} is being replaced. Wait for that run, or if it died, run it again.")
+    _add_all(
+        listing, [one for one in matches if not one.name.startswith(_HIDDEN) or pattern.name[0] in _HIDDEN]
+    )
+
+
+def _add_all(listing: Listing, places: list[Location]) -> None:
+    """Of a place inside a lake's table, only the live files count."""
+    tables: dict[str, list[Location] | None] = {}
+    for place in places:
+        above = place.parent
+        may_be_inside = "=" in place.name or place.name == "data" or listing.is_glob
+        if may_be_inside and above.uri not in tables:
+            tables[above.uri] = live_files_above(above)
+        if (live := tables.get(above.uri)) is None:
+            _add(listing, place)
+        else:
+            listing.whole_folder = False
+            listing.files += [file for file in live if f"{file.uri}/".startswith(f"{place.uri}/")]
+
+
 def _add(listing: Listing, location: Location, depth: int = 0) -> None:
     if not location.is_folder():
         if location.size():
@@ -71,9 +129,14 @@ def _add(listing: Listing, location: Location, depth: int = 0) -> None:
         elif location.uri.startswith(("file:///dev/", "file:///proc/")):
             raise InputError(f"{location} is a pipe or a device. Save the data to a file and give its path.")
         return
-    if depth and "=" not in location.name:
+    children = location.children()
+    live = live_files(location, {child.name for child in children})
+    if live is not None or (depth and "=" not in location.name):
         listing.whole_folder = False
-    for child in location.children():
+    if live is not None:
+        listing.files += live
+        return
+    for child in children:
         if _PAPERWORK.fullmatch(child.name):
             listing.whole_folder = False
         elif not child.name.startswith(_HIDDEN):

@@ -40,7 +40,7 @@ class Skipped(NamedTuple):
         return Skipped(self.rows + other.rows, min(examples, default=None))
 
     def warn(self) -> None:
-        if self.rows:
+        if self.example:
             log = logging.getLogger("rsd_spark")
             log.warning("skipped %s malformed row(s). For example, %s", f"{self.rows:,}", self.example)
 

@@ -1,8 +1,6 @@
-"""Reading surveyed local files on Arrow, a block at a time."""
+"""Reading surveyed files on Arrow, a block at a time."""
 
-import bz2
 import codecs
-import gzip
 import os
 import zlib
 from collections import deque
@@ -16,14 +14,15 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from rsd_spark.errors import InputError
+from rsd_spark.io.read.compression import named_compression, unpacked_blocks
 from rsd_spark.io.read.forms import Form
 from rsd_spark.io.read.graph_files import GraphFile
-from rsd_spark.io.read.listing import unreadable
+from rsd_spark.io.read.listing import folder_values, unreadable
 from rsd_spark.io.read.rows import LINE, RowParser, Skipped, graph_rows, row_schema
 from rsd_spark.io.read.survey import Survey
 from rsd_spark.io.read.text import MAX_LINE, MIB
 from rsd_spark.io.read.typed import Typed
-from rsd_spark.io.storage.locations import Location
+from rsd_spark.io.storage.locations import LocalLocation, Location
 
 _BLOCK_BYTES = 4 * MIB
 _BLOCK_ROWS = 262_144
@@ -98,7 +97,7 @@ class RowStream:
                 parser = RowParser.of(found, form, self._skip_malformed)
                 if form.line_end:
                     parser = replace(parser, encoding="UTF-8")  # `_byte_blocks` has recoded it
-                folders = found.listing.partition_values(file)
+                folders = folder_values(file.uri, found.partitions)
                 for records in _record_blocks(form, file, found.partitions):
                     yield partial(_parse, parser, records, folders, str(file)), file
 
@@ -128,20 +127,21 @@ def _record_blocks(
         else:
             assert isinstance(form.shape, Typed)
             names = list({name: None for _, name, _ in form.shape.columns if name not in partitions})
-            yield from _columnar_blocks(str(file), form.format, names)
+            yield from _columnar_blocks(file, form.format, names)
     except (OSError, EOFError, zlib.error, UnicodeError, pa.ArrowException) as error:
         if isinstance(error, OSError) and error.errno:
             raise unreadable(file, error) from error
         raise InputError(f"{file} is damaged or incomplete ({error}). Fetch or write it again.") from error
 
 
-def _columnar_blocks(path: str, format_name: str, names: list[str]) -> Iterator[pa.RecordBatch]:
+def _columnar_blocks(file: Location, format_name: str, names: list[str]) -> Iterator[pa.RecordBatch]:
+    path = str(file) if isinstance(file, LocalLocation) else pa.BufferReader(file.read())
     if format_name == "Parquet":
         from pyarrow import parquet
 
         with parquet.ParquetFile(path, pre_buffer=False) as opened:
             if lacking := [name for name in names if name not in opened.schema_arrow.names]:
-                raise InputError(f"{path} lacks the column {lacking[0]}, which the other files have.")
+                raise InputError(f"{file} lacks the column {lacking[0]}, which the other files have.")
             yield from opened.iter_batches(_BLOCK_ROWS, columns=names)
     else:
         from pyarrow import orc
@@ -152,13 +152,22 @@ def _columnar_blocks(path: str, format_name: str, names: list[str]) -> Iterator[
 
 def _byte_blocks(file: Location, encoding: str) -> Iterator[bytes]:
     """The survey has checked that the name tells the compression."""
-    opener = gzip.open if file.name.endswith(".gz") else bz2.open if file.name.endswith(".bz2") else open
-    with opener(str(file), "rb") as opened:
-        blocks = iter(partial(opened.read, _BLOCK_BYTES), b"")
+    with file.open() as opened:
+        blocks = _gathered(unpacked_blocks(opened, named_compression(file.name)))
         if encoding.startswith("UTF-16"):
             blocks = (text.encode() for text in codecs.iterdecode(blocks, encoding))
         yield next(blocks, b"").removeprefix(codecs.BOM_UTF8)
         yield from blocks
+
+
+def _gathered(pieces: Iterator[bytes]) -> Iterator[bytes]:
+    block = bytearray()
+    for piece in pieces:
+        block += piece
+        if len(block) >= _BLOCK_BYTES:
+            yield bytes(block)
+            block.clear()
+    yield bytes(block)
 
 
 def _whole_lines(blocks: Iterator[bytes]) -> Iterator[bytes]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+import os
 import posixpath
 import re
 from dataclasses import dataclass, replace
@@ -10,19 +11,20 @@ from functools import cached_property
 from typing import TYPE_CHECKING, NotRequired
 
 from rsd_spark.errors import InputError
+from rsd_spark.io.read.catalog import open_catalog_table, open_with_connector, sample_table
 from rsd_spark.io.read.columns import TableSpec
 from rsd_spark.io.read.forms import SAMPLE_BYTES, Form, FormFacts, FormFinder
 from rsd_spark.io.read.graph_files import GraphFile
+from rsd_spark.io.read.lakes import NeedsConnector
 from rsd_spark.io.read.listing import Listing, list_files
 from rsd_spark.io.read.reading import Mark, Witness
 from rsd_spark.io.read.sniff import Delimited
-from rsd_spark.io.read.text import (
-    MIB,
-)
-from rsd_spark.io.storage.locations import Location
+from rsd_spark.io.read.text import MIB
+from rsd_spark.io.read.typed import sniff_columnar
+from rsd_spark.io.storage.locations import Location, locate, names_table
 
 if TYPE_CHECKING:
-    from pyspark.sql import SparkSession
+    from pyspark.sql import DataFrame, SparkSession
 
 
 _LEAST_SAMPLE_BYTES = MIB // 16
@@ -45,23 +47,33 @@ class InputFacts(FormFacts):
 
 @dataclass
 class Survey:
-    listing: Listing
+    listing: Listing | None  # None for a table that Spark reads by itself
+    name: str
     spec: TableSpec
     partitions: tuple[str, ...]
     groups: list[tuple[Form, list[Location]]]
     # Whether the files look like separate networks that each number their nodes from 0.
     ids_restart: bool
+    table: DataFrame | None = None
 
     def describe(self, skipped_rows: int) -> InputFacts:
         forms: list[FormFacts] = []
         for form, _ in self.groups:
             if form.describe() not in forms:
                 forms.append(form.describe())
-        path, files = str(self.listing.root), len(self.listing.files)
-        facts: InputFacts = {"path": path, "files": files, **forms[0], "skipped_rows": skipped_rows}
+        facts: InputFacts = {
+            "path": self.name,
+            "files": len(self.files),
+            **forms[0],
+            "skipped_rows": skipped_rows,
+        }
         if forms[1:]:
             facts["other_forms"] = forms[1:]
         return facts
+
+    @property
+    def files(self) -> list[Location]:
+        return self.listing.files if self.listing else []
 
     def has(self, column: str) -> bool:
         """Whether every file, or the folders above it, supplies this column."""
@@ -89,7 +101,32 @@ class Survey:
 
     @cached_property
     def _common_folder(self) -> str:
-        return posixpath.commonpath([posixpath.dirname(file.uri) for file in self.listing.files])
+        return posixpath.commonpath([posixpath.dirname(file.uri) for file in self.files])
+
+
+def survey_input(
+    path: str | os.PathLike[str], spec: TableSpec, spark: SparkSession | None, witness: Witness | None = None
+) -> Survey:
+    """As `survey`, for any input that a user can name."""
+    path = os.fspath(path)
+    if names_table(path):
+        return _survey_table(open_catalog_table(path, spark), path, spec, witness)
+    location = locate(path, spark)
+    try:
+        return survey(location, spec, spark, witness)
+    except NeedsConnector as need:
+        if spark is None or need.folder.uri != location.uri:
+            raise
+        return _survey_table(open_with_connector(need, spark), str(location), spec, witness)
+
+
+def _survey_table(table: DataFrame, name: str, spec: TableSpec, witness: Witness | None) -> Survey:
+    if spec.format not in (None, "edge-list"):
+        raise InputError(f"{name} is a table, and --format {spec.format} is for text. Leave it out.")
+    notes: list[str] = []
+    form = Form("table", sniff_columnar(*sample_table(table, name), spec, notes, witness))
+    _explain(form, notes, name, name)
+    return Survey(None, name, spec, (), [(form, [])], False, table)
 
 
 def survey(
@@ -100,7 +137,7 @@ def survey(
     files = listing.files
     reader = FormFinder(
         spec,
-        listing.partition_columns(),
+        listing.partition_columns(spec.may_use),
         spark,
         max(SAMPLE_BYTES // len(files), _LEAST_SAMPLE_BYTES),
         witness,
@@ -132,15 +169,19 @@ def survey(
         )
     restart = len(files) > 1 and "part-" not in files[0].name and _ids_restart([*forms.values()], one_job)
     grouped = [(form, group) for (form, _), group in groups.items()]
-    found = Survey(listing, spec, reader.partitions, grouped, restart)
+    found = Survey(listing, str(location), spec, reader.partitions, grouped, restart)
     _require_same_columns(found)
-    for note in reader.notes[:_MOST_WARNINGS]:
-        _log.warning("%s", note)
-    if len(reader.notes) > _MOST_WARNINGS:
-        _log.warning("%s drew %d more such warnings.", location, len(reader.notes) - _MOST_WARNINGS)
-    for line in grouped[0][0].reading.understood:
-        _log.info("%s: %s.", grouped[0][1][0], line)
+    _explain(grouped[0][0], reader.notes, location, grouped[0][1][0])
     return found
+
+
+def _explain(form: Form, notes: list[str], whole: object, first_file: object) -> None:
+    for note in notes[:_MOST_WARNINGS]:
+        _log.warning("%s", note)
+    if len(notes) > _MOST_WARNINGS:
+        _log.warning("%s drew %d more such warnings.", whole, len(notes) - _MOST_WARNINGS)
+    for line in form.reading.understood:
+        _log.info("%s: %s.", first_file, line)
 
 
 def _ids_restart(forms: list[Form | None], named_alike: bool) -> bool:

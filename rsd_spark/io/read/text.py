@@ -1,15 +1,13 @@
 """Turning a user's bytes into text: compression, encodings and the limits on size."""
 
-import bz2
 import codecs
-import gzip
-import io
 import logging
 import re
-import zlib
 from dataclasses import dataclass
+from typing import BinaryIO
 
 from rsd_spark.errors import InputError
+from rsd_spark.io.read.compression import DAMAGE, compression_of, unpacked_blocks
 from rsd_spark.io.read.listing import unreadable
 from rsd_spark.io.storage.locations import Location
 
@@ -35,7 +33,8 @@ _FOREIGN = {
     rb"PK\x03\x04": "a zip archive or an OpenDocument sheet. Unpack it, or save the sheet as CSV",
     rb"\xd0\xcf\x11\xe0": "an old or encrypted Excel workbook. Save the sheet as CSV, or as plain .xlsx",
     rb".{257}ustar[\0 ]": "a tar archive. Unpack it and give the file inside",
-    rb"\xfd7zXZ|\x28\xb5\x2f\xfd|7z\xbc\xaf": "compressed with xz, zstd or 7-Zip. Unpack it, or use gzip",
+    rb"\xfd7zXZ|7z\xbc\xaf": "compressed with xz or 7-Zip. Unpack it, or use gzip",
+    rb"\x89LZO|\xff\x06\0\0sNaPpY|\x82SNAPPY": "in lzop or framed snappy. Unpack it, or use gzip",
     rb"version https://git-lfs": "a Git LFS pointer. Fetch the data with `git lfs pull`",
 }
 _log = logging.getLogger("rsd_spark")
@@ -72,40 +71,36 @@ def read_whole(location: Location, limit: int, what: str, remedy: str = "Check t
 
 
 def read_content(location: Location, limit: int) -> Content:
-    """At most `limit` bytes. Compression is known by the file's first bytes, whatever its name."""
+    """At most `limit` bytes, once unpacked."""
     try:
-        data = location.read(limit + 1)
-        compression = (
-            "gzip" if data[:2] == b"\x1f\x8b" else "bzip2" if re.match(rb"BZh\d[1\x17]", data) else None
-        )
-        if compression and limit < MIB:
-            data = location.read(MIB)  # bzip2 yields nothing before a whole block
+        with location.open() as file:
+            data = file.read(limit + 1)
+            compression = compression_of(data, location.name)
+            if compression:
+                file.seek(0)
+                data = _unpacked(file, compression, limit, location)
     except OSError as error:
         raise unreadable(location, error) from error
-    if compression:
-        data, ended = _decompress(data, compression, limit, location)
-    else:
-        ended = len(data) <= limit
     for signature, what in _FOREIGN.items():
         if re.match(signature, data, re.DOTALL):
             raise InputError(f"{location} is {what}.")
-    return Content(data[:limit], ended, compression)
+    return Content(data[:limit], len(data) <= limit, compression)
 
 
-def _decompress(packed: bytes, compression: str, limit: int, location: Location) -> tuple[bytes, bool]:
-    source = io.BytesIO(packed)
-    stream = gzip.GzipFile(fileobj=source) if compression == "gzip" else bz2.BZ2File(source)
-    cut = len(packed) < location.size()
+def _unpacked(file: BinaryIO, compression: str, limit: int, location: Location) -> bytes:
     data = bytearray()
     try:
-        while len(data) <= limit and (block := stream.read1(MIB)):
+        for block in unpacked_blocks(file, compression):
             data += block
-    except (EOFError, OSError, zlib.error) as error:
-        if not cut or not data:
-            raise InputError(
-                f"{location} is a damaged or incomplete {compression} file ({error}). Fetch it again."
-            ) from error
-    return bytes(data), len(data) <= limit and not cut
+            if len(data) > limit:
+                break
+    except DAMAGE as error:
+        if isinstance(error, OSError) and error.errno:
+            raise
+        raise InputError(
+            f"{location} is a damaged or incomplete {compression} file ({error}). Fetch it again."
+        ) from error
+    return bytes(data)
 
 
 def decode(content: Content, location: Location) -> tuple[str, str]:

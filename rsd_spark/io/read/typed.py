@@ -8,20 +8,17 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from itertools import islice
-from typing import TYPE_CHECKING
+from typing import BinaryIO
 
 import pyarrow as pa
 
 from rsd_spark.errors import InputError
 from rsd_spark.io.read.columns import TableSpec
 from rsd_spark.io.read.json_records import flattened, records_in
+from rsd_spark.io.read.listing import unreadable
 from rsd_spark.io.read.reading import MARK, SAMPLE_ROWS, Reading, Sample, Witness
 from rsd_spark.io.read.understand import understand
-from rsd_spark.io.storage.locations import LocalLocation, Location
-
-if TYPE_CHECKING:
-    from pyspark.sql import SparkSession
-
+from rsd_spark.io.storage.locations import Location
 
 # Spark has no type for these, and reads their ticks as whole numbers.
 NANOSECONDS = "nanoseconds"
@@ -52,63 +49,60 @@ class Typed:
     reading: Reading = field(default_factory=Reading)
 
 
-def column_types(file: Location, format_name: str, spark: SparkSession | None) -> dict[str, str]:
-    """Empty for a file with no rows. Asking Spark for a schema costs a job, so Arrow is asked first."""
-    with _reporting_damage(file, format_name):
-        if isinstance(file, LocalLocation):
-            return _arrow_types(file, format_name)
-        assert spark is not None
-        return dict(spark.read.format(format_name.lower()).load(file.literal_pattern).dtypes)
+def column_types(file: Location, format_name: str) -> dict[str, str]:
+    """Empty for a file with no rows. Arrow reads the footer on any store, where Spark would run a job."""
+    with _reporting_damage(file, format_name), file.open() as opened:
+        return _arrow_types(opened, format_name)
 
 
 @contextmanager
 def _reporting_damage(file: Location, format_name: str) -> Iterator[None]:
     try:
         yield
-    except Exception as error:  # Arrow and Py4J share no error type
-        cause = str(getattr(error, "java_exception", error)).splitlines()[0][:200]
+    except Exception as error:  # Arrow's errors share no type
+        if isinstance(error, OSError) and error.errno:
+            raise unreadable(file, error) from error
+        cause = (str(error).splitlines() or [""])[0][:200]
         raise InputError(
             f"{file} is a damaged or incomplete {format_name} file ({cause}). Write it again."
         ) from error
 
 
 def sample_columnar(
-    file: Location,
-    format_name: str,
-    types: dict[str, str],
-    partitions: tuple[str, ...],
-    spark: SparkSession | None,
+    file: Location, format_name: str, types: dict[str, str], partitions: tuple[str, ...]
 ) -> Sample:
-    names = [name for name in types if name not in partitions]
-    read = [name for name in names if not re.search("`|struct|map", types[name])]
-    with _reporting_damage(file, format_name):
-        if isinstance(file, LocalLocation):
-            first = _first_rows(file, format_name, read)
-        else:
-            assert spark is not None
-            frame = spark.read.format(format_name.lower()).load(file.literal_pattern)
-            rows = frame.select(*(f"`{name.replace('`', '``')}`" for name in read)).take(SAMPLE_ROWS + 1)
-            first = pa.table({name: [row[i] for row in rows] for i, name in enumerate(read)})
-        count = min(len(first), SAMPLE_ROWS)
-        columns = [texts_of(first[name][:count]) if name in read else [""] * count for name in names]
-    return _with_folders(
-        Sample(file, names, list(zip(*columns, strict=True)), len(first) == count), partitions
-    )
+    own = {name: kind for name, kind in types.items() if name not in partitions}
+    with _reporting_damage(file, format_name), file.open() as opened:
+        sample = sample_of(_first_rows(opened, format_name, sampled_names(own)), list(own), file)
+    return _with_folders(sample, partitions)
+
+
+def sampled_names(types: dict[str, str]) -> list[str]:
+    return [name for name, kind in types.items() if not re.search("`|struct|map|variant|interval", kind)]
+
+
+def sample_of(first: pa.Table | pa.RecordBatch, names: list[str], where: object) -> Sample:
+    """`first` has one row more than a sample, unless those are all. A column that it lacks is blank."""
+    count = min(len(first), SAMPLE_ROWS)
+    columns = [
+        texts_of(first[name][:count]) if name in first.column_names else [""] * count for name in names
+    ]
+    return Sample(where, names, list(zip(*columns, strict=True)), len(first) == count)
 
 
 def _with_folders(sample: Sample, partitions: tuple[str, ...]) -> Sample:
     return replace(sample, names=[*sample.names, *partitions])
 
 
-def _first_rows(file: LocalLocation, format_name: str, names: list[str]) -> pa.RecordBatch:
+def _first_rows(file: BinaryIO, format_name: str, names: list[str]) -> pa.RecordBatch:
     if format_name == "Parquet":
         from pyarrow import parquet
 
-        with parquet.ParquetFile(file.path, pre_buffer=False, buffer_size=1 << 20) as opened:
+        with parquet.ParquetFile(file, pre_buffer=False, buffer_size=1 << 20) as opened:
             return next(opened.iter_batches(SAMPLE_ROWS + 1, columns=names))
     from pyarrow import orc
 
-    return orc.ORCFile(str(file.path)).read_stripe(0, names)
+    return orc.ORCFile(file).read_stripe(0, names)
 
 
 def texts_of(cells: pa.Array | pa.ChunkedArray) -> list[str]:
@@ -151,17 +145,17 @@ def sniff_columnar(
     return Typed(columns, tuple(sample.names), reading)
 
 
-def _arrow_types(file: LocalLocation, format_name: str) -> dict[str, str]:
+def _arrow_types(file: BinaryIO, format_name: str) -> dict[str, str]:
     if format_name == "Parquet":
         from pyarrow import parquet
 
-        with parquet.ParquetFile(file.path) as opened:
+        with parquet.ParquetFile(file) as opened:
             schema, rows = opened.schema_arrow, opened.metadata.num_rows
             instants = {column.path for column in opened.schema if column.physical_type == "INT96"}
     else:
         from pyarrow import orc
 
-        opened = orc.ORCFile(str(file.path))
+        opened = orc.ORCFile(file)
         schema, rows = opened.schema, opened.nrows
         instants = {column.name for column in schema if pa.types.is_timestamp(column.type)}
     # pandas stores its row labels as a column.

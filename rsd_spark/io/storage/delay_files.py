@@ -14,7 +14,7 @@ import numpy as np
 
 from rsd_spark.errors import InputError, require_positive
 from rsd_spark.io.read.text import read_text
-from rsd_spark.io.storage.locations import locate
+from rsd_spark.io.storage.locations import locate_settings
 from rsd_spark.model.delays.erlang import HyperErlang, erlang
 from rsd_spark.model.delays.law import DelayLaw, Exponential
 from rsd_spark.model.delays.phase_type import PhaseType
@@ -76,7 +76,7 @@ def _named_law(text: str, rate: float) -> DelayLaw | None:
 
 
 def _read_law(path: str | os.PathLike[str], spark: SparkSession | None) -> DelayLaw:
-    location = locate(path, spark)
+    location = locate_settings(path, spark)
     if not location.exists() or location.is_folder():
         raise InputError(f"{os.fspath(path)!r} is neither the name of a delay law nor a file. {_CHOICES}")
     if location.size() > _LARGEST_FILE:

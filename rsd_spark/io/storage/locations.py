@@ -1,24 +1,37 @@
-"""Files and folders, on the local disk or behind any Hadoop URI, under one small interface."""
+"""Files and folders, on the local disk or behind a URI, under one small interface."""
 
 from __future__ import annotations
 
 import glob
+import logging
 import os
 import re
 import shutil
+import uuid
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, BinaryIO
 
 from rsd_spark.errors import InputError
 
 if TYPE_CHECKING:
     from pyspark.sql import SparkSession
 
+TABLE_PREFIX = "table:"
 _SCHEME = re.compile(r"[A-Za-z][A-Za-z0-9+.-]+:/")
+_GLOB = re.compile(r"[*?\[{]")
 
 
 class Location(ABC):
+    """A store that fails raises OSError."""
+
+    # Whether a folder is renamed in one step. An object store copies it file by file.
+    renames_at_once = False
+
+    def __str__(self) -> str:
+        return self.uri
+
     @property
     @abstractmethod
     def uri(self) -> str:
@@ -35,7 +48,12 @@ class Location(ABC):
 
     @property
     @abstractmethod
-    def parent(self) -> Location: ...
+    def parent(self) -> Location:
+        """A root is its own parent."""
+
+    def lineage(self) -> list[Location]:
+        """This and the folders above it, from the root down."""
+        return [self] if self.parent.uri == self.uri else [*self.parent.lineage(), self]
 
     @abstractmethod
     def __truediv__(self, name: str) -> Location: ...
@@ -51,7 +69,7 @@ class Location(ABC):
 
     @abstractmethod
     def matches(self) -> list[Location]:
-        """What this name finds when read as a glob."""
+        """What this name finds when read as a glob. As in a shell, `*` matches no leading dot."""
 
     @abstractmethod
     def size(self) -> int: ...
@@ -60,15 +78,48 @@ class Location(ABC):
     def modified(self) -> float:
         """Seconds since the epoch."""
 
+    def stamp(self) -> tuple[object, ...]:
+        """It changes when the file does."""
+        return self.uri, self.size(), self.modified()
+
     @abstractmethod
-    def read(self, limit: int | None = None) -> bytes: ...
+    def open(self) -> BinaryIO:
+        """For reading, from any position."""
+
+    def read(self, limit: int | None = None) -> bytes:
+        with self.open() as file:
+            return file.read() if limit is None else file.read(limit)
 
     @abstractmethod
     def write(self, data: bytes) -> None:
         """Create or replace the file, and the folders above it."""
 
+    def replace(self, data: bytes) -> None:
+        """As `write`, but a reader finds the whole earlier file or the whole new one."""
+        if not self.renames_at_once:
+            self.write(data)  # an object appears only when its upload is complete
+            return
+        draft = beside(self, f"draft-{uuid.uuid4().hex[:16]}")
+        try:
+            draft.write(data)
+            draft.rename(self)
+        finally:
+            draft.remove()
+
+    def create_if_absent(self) -> bool:
+        if self.exists():
+            return False
+        self.write(b"")
+        return True
+
     @abstractmethod
-    def rename(self, target: Location) -> None: ...
+    def copy(self, target: Location) -> None:
+        """Of one file. The two are on the same store, or one of them is on the local disk."""
+
+    def rename(self, target: Location) -> None:
+        """A file replaces any file there."""
+        self.copy(target)
+        self.remove()
 
     @abstractmethod
     def remove(self) -> None:
@@ -76,6 +127,8 @@ class Location(ABC):
 
 
 class LocalLocation(Location):
+    renames_at_once = True
+
     def __init__(self, path: str | Path) -> None:
         self.path = Path(os.path.abspath(os.path.expanduser(path)))
 
@@ -111,13 +164,23 @@ class LocalLocation(Location):
     def modified(self) -> float:
         return self.path.stat().st_mtime
 
-    def read(self, limit: int | None = None) -> bytes:
-        with self.path.open("rb") as file:
-            return file.read(limit)
+    def stamp(self) -> tuple[object, ...]:
+        # A copy can keep an old modification time, but not the time of the change itself.
+        return *super().stamp(), self.path.stat().st_ctime_ns
+
+    def open(self) -> BinaryIO:
+        return self.path.open("rb")
 
     def write(self, data: bytes) -> None:
         self.path.parent.mkdir(parents=True, exist_ok=True)
         self.path.write_bytes(data)
+
+    def copy(self, target: Location) -> None:
+        if isinstance(target, RemoteLocation):
+            target.upload(self.path)
+        else:
+            os.makedirs(str(target.parent), exist_ok=True)
+            shutil.copyfile(self.path, str(target))
 
     def rename(self, target: Location) -> None:
         self.path.replace(str(target))
@@ -129,101 +192,73 @@ class LocalLocation(Location):
             self.path.unlink(missing_ok=True)
 
 
-class HadoopLocation(Location):
-    def __init__(self, jvm: Any, filesystem: Any, path: Any) -> None:
-        self._jvm, self._filesystem, self._path = jvm, filesystem, path
+class RemoteLocation(Location):
+    @abstractmethod
+    def upload(self, source: Path) -> None: ...
 
-    def _at(self, path: Any) -> HadoopLocation:
-        return HadoopLocation(self._jvm, self._filesystem, path)
 
-    def __str__(self) -> str:
-        return self.uri
+def beside(target: Location, role: str) -> Location:
+    """A sibling whose leading dot hides it from the readers of the folder above."""
+    return target.parent / f".{target.name}.rsd-{role}"
 
-    @property
-    def uri(self) -> str:
-        return self._path.toString()
 
-    @property
-    def parent(self) -> Location:
-        return self._at(self._path.getParent() or self._path)
+def cache_home() -> Path:
+    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "rsd-spark"
 
-    def __truediv__(self, name: str) -> Location:
-        return self._at(self._jvm.org.apache.hadoop.fs.Path(self._path, name))
 
-    def exists(self) -> bool:
-        return self._filesystem.exists(self._path)
+def is_glob(name: str) -> bool:
+    return bool(_GLOB.search(name))
 
-    def is_folder(self) -> bool:
-        return self.exists() and self._filesystem.getFileStatus(self._path).isDirectory()
 
-    def children(self) -> list[Location]:
-        return self._sorted(self._filesystem.listStatus(self._path))
-
-    def matches(self) -> list[Location]:
-        return self._sorted(self._filesystem.globStatus(self._path) or [])
-
-    def _sorted(self, statuses: Any) -> list[Location]:
-        return sorted((self._at(status.getPath()) for status in statuses), key=str)
-
-    def size(self) -> int:
-        return self._filesystem.getFileStatus(self._path).getLen()
-
-    def modified(self) -> float:
-        return self._filesystem.getFileStatus(self._path).getModificationTime() / 1000
-
-    def read(self, limit: int | None = None) -> bytes:
-        count = self.size() if limit is None else min(limit, self.size())
-        opened = self._filesystem.open(self._path)
-        try:
-            return bytes(self._jvm.org.apache.commons.io.IOUtils.toByteArray(opened, count))
-        finally:
-            opened.close()
-
-    def write(self, data: bytes) -> None:
-        opened = self._filesystem.create(self._path, True)
-        try:
-            opened.write(bytearray(data))
-        finally:
-            opened.close()
-
-    def create_if_absent(self) -> bool:
-        return self._filesystem.createNewFile(self._path)
-
-    def rename(self, target: Location) -> None:
-        if not self._filesystem.rename(self._path, self._jvm.org.apache.hadoop.fs.Path(target.uri)):
-            raise OSError(f"Could not rename {self} to {target}.")
-
-    def remove(self) -> None:
-        self._filesystem.delete(self._path, True)
+def names_table(path: str) -> bool:
+    return path.startswith(TABLE_PREFIX) and not os.path.lexists(path)
 
 
 def is_remote(path: str | os.PathLike[str]) -> bool:
-    """Whether only Hadoop can reach this path."""
+    """Whether it takes Spark to reach this path."""
     text = os.fspath(path)
-    return bool(_SCHEME.match(text)) and not text.startswith("file:")
+    return names_table(text) or (bool(_SCHEME.match(text)) and not text.startswith("file:"))
+
+
+def is_connect(spark: SparkSession) -> bool:
+    """Whether the session is a Spark Connect client, which has no JVM of its own."""
+    return type(spark).__module__.startswith("pyspark.sql.connect")
 
 
 def locate(path: str | os.PathLike[str], spark: SparkSession | None = None) -> Location:
-    """Resolve a path as Spark does: with no scheme, on the session's default file system."""
+    """With no scheme, a path is on the session's default file system. With no JVM, that is the local disk."""
     text = os.fspath(path)
     if not text:
         raise InputError("A path is empty. Give the name of a file or folder.")
+    if names_table(text):
+        raise InputError(f"{text} names a catalog's table, and a file or folder is needed here.")
     if text.startswith("file:"):
         return LocalLocation(re.sub(r"^file:(//(localhost)?(?=/))?", "", text))
     if spark is None:
         if is_remote(text):
             raise InputError(f"{text} is not on this machine. Copy it here and give the local path.")
         return LocalLocation(text)
-    session: Any = spark
-    settings = session._jsc.hadoopConfiguration()
-    if not is_remote(text) and settings.get("fs.defaultFS", "file:").startswith("file:"):
-        return LocalLocation(text)
-    hadoop_path = session._jvm.org.apache.hadoop.fs.Path(text)
-    try:
-        filesystem = hadoop_path.getFileSystem(settings)
-    except Exception as error:  # Py4J and PySpark wrap the Java cause in several unrelated types
-        cause = str(getattr(error, "java_exception", error)).splitlines()[0]
-        raise InputError(
-            f"Spark cannot open {text} ({cause}). Check the address, and that its connector is installed."
-        ) from error
-    return HadoopLocation(session._jvm, filesystem, filesystem.makeQualified(hadoop_path))
+    # Both of these import this module.
+    if is_connect(spark):
+        from rsd_spark.io.storage.arrow_store import locate_through_arrow
+
+        return locate_through_arrow(text) if is_remote(text) else LocalLocation(text)
+    from rsd_spark.io.storage.hadoop import locate_through_hadoop
+
+    return locate_through_hadoop(text, spark)
+
+
+def locate_all(paths: Iterable[str], spark: SparkSession | None = None) -> list[Location]:
+    """Of these inputs, the ones that are files or folders."""
+    return [locate(path, spark) for path in paths if not names_table(path)]
+
+
+def locate_settings(path: str | os.PathLike[str], spark: SparkSession | None) -> Location:
+    """A small file that only the driver reads may also be on its own disk, as when `--files` sent it."""
+    location = locate(path, spark)
+    if isinstance(location, LocalLocation) or is_remote(path) or not (own := locate(path)).exists():
+        return location
+    if not location.exists():
+        return own
+    logging.getLogger("rsd_spark").warning("reading %s, and not %s.", location, own.uri)
+    return location

@@ -8,19 +8,19 @@ import json
 import os
 import uuid
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any, NotRequired, TypedDict, cast
 
 from rsd_spark._version import __version__
-from rsd_spark.errors import InputError
-from rsd_spark.io.storage.locations import LocalLocation, Location
-from rsd_spark.io.storage.swap import beside, restore_interrupted, sole_swapper, sole_writer, swap_in
+from rsd_spark.errors import InputError, RsdError
+from rsd_spark.io.storage.locations import LocalLocation, Location, beside
+from rsd_spark.io.storage.locks import sole_swapper, sole_writer
+from rsd_spark.io.storage.swap import RUN_FILE, finish_swap, promise_for, settled, swap_in
 
 FORMAT_VERSION = 1
-RUN_FILE = "run.json"
 REPORT_FILE = "report.html"
 PREVIEW_FILE = "sketches.json"
 WORK_FOLDER = "_work"
@@ -73,9 +73,16 @@ class Draft:
         }
         (self.folder / RUN_FILE).write(json.dumps({**header, **record}, indent=2).encode() + b"\n")
         with sole_swapper(self._out):
+            finish_swap(self._out)
             _require_replaceable(self._out, self._overwrite)
             (self.folder / WORK_FOLDER).remove()
-            swap_in(self.folder, self._out)
+            try:
+                swap_in(self.folder, self._out)
+            except OSError as error:
+                raise RsdError(
+                    f"The store failed while {self._out} was being published ({error}). rsd still reads a "
+                    "whole result there, the earlier or the new one, and the next run to it tidies up."
+                ) from error
         _remove_drafts(self._out, "resume-")
 
 
@@ -91,7 +98,7 @@ def publishing(
         name = f"resume-{hashlib.sha256(resume_key.encode()).hexdigest()[:16]}"
     with sole_writer(out):
         with sole_swapper(out):
-            restore_interrupted(out)
+            finish_swap(out)
         _require_replaceable(out, overwrite)
         _remove_drafts(out, "draft-")
         folder = beside(out, name)
@@ -100,7 +107,14 @@ def publishing(
             yield Draft(folder, out, overwrite)
         finally:
             if resume_key is None:
-                folder.remove()
+                _discard(folder, out)
+
+
+def _discard(draft: Location, out: Location) -> None:
+    with suppress(OSError):  # a store that fails must not hide the run's own error
+        promise = promise_for(out)
+        if promise is None or promise.draft.uri != draft.uri:
+            draft.remove()
 
 
 def check_target(out: Location, overwrite: bool, inputs: Sequence[Location] = ()) -> None:
@@ -118,8 +132,8 @@ def check_target(out: Location, overwrite: bool, inputs: Sequence[Location] = ()
 
 
 def read_run(folder: Location, job: str | None = None) -> StoredRun:
-    """A finished result's `run.json`."""
-    record = _json_object(folder / RUN_FILE)
+    """A finished result's `run.json`. Its tables are in `settled(folder)`."""
+    record = _json_object(settled(folder) / RUN_FILE)
     if not isinstance(record.get("format_version"), int) or not {"job", "contents"} <= record.keys():
         state = f"has no {RUN_FILE} written by rsd" if folder.exists() else "does not exist"
         raise InputError(f"{folder} {state}. Give the --out folder of a finished run.")
@@ -147,15 +161,7 @@ def publish_file(target: Location, text: str, overwrite: bool) -> None:
 
 
 def replace_file(target: Location, text: str) -> None:
-    target = _resolved(target)
-    draft = beside(target, f"draft-{uuid.uuid4().hex[:16]}")
-    try:
-        draft.write(text.encode())
-        if not isinstance(target, LocalLocation):
-            target.remove()  # Hadoop renames onto no existing file
-        draft.rename(target)
-    finally:
-        draft.remove()
+    _resolved(target).replace(text.encode())
 
 
 def _resolved(location: Location) -> Location:
@@ -179,7 +185,8 @@ def _require_writable(target: LocalLocation) -> None:
 
 
 def _require_replaceable(out: Location, overwrite: bool) -> None:
-    if not out.exists() or (out.is_folder() and not out.children()):
+    whole = settled(out)
+    if not whole.exists() or (whole.is_folder() and not whole.children()):
         return
     try:
         contents = read_run(out)["contents"]
@@ -191,6 +198,8 @@ def _require_replaceable(out: Location, overwrite: bool) -> None:
         raise InputError(
             f"{out} holds a finished result. Pass --overwrite to replace it, or name another folder."
         )
+    if promise_for(out):
+        return  # its folder is looked through once that swap is finished
     foreign = [child for child in out.children() if child.name not in {*contents, *_ALSO_OURS}]
     for table in filter(lambda child: child.is_folder(), out.children()):
         foreign += [part for part in table.children() if not part.name.startswith(("part-", "_", "."))]

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 from rsd_spark._version import __version__
 from rsd_spark.errors import InputError
 from rsd_spark.io.read.text import read_text
-from rsd_spark.io.storage.locations import locate
+from rsd_spark.io.storage.locations import locate_settings
 from rsd_spark.model.network.adjacency import DIRECTIONS
 from rsd_spark.model.ranker import Ranker, TrainedOn
 
@@ -43,7 +43,7 @@ def ranker_as_json(ranker: Ranker, provenance: Mapping[str, object]) -> str:
 
 
 def read_ranker(path: str | os.PathLike[str], spark: SparkSession | None = None) -> Ranker:
-    file = locate(path, spark)
+    file = locate_settings(path, spark)
 
     def refusal(why: str) -> InputError:
         return InputError(f"The model {file} {why}. Give a file that `rsd calibrate` wrote.")

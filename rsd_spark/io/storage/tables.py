@@ -49,13 +49,14 @@ def write_table(folder: Location, rows: pa.Table) -> None:
         writer.write(rows)
 
 
+def parts_of(folder: Location) -> list[Location]:
+    return [part for part in folder.children() if part.name.startswith("part-")] if folder.is_folder() else []
+
+
 def read_table(folder: Location, columns: list[str] | None = None) -> pa.Table:
-    parts = (
-        [part for part in folder.children() if part.name.startswith("part-")] if folder.is_folder() else []
-    )
     try:
         return pa.concat_tables(
-            [pq.ParquetFile(pa.BufferReader(part.read())).read(columns) for part in parts]
+            [pq.ParquetFile(pa.BufferReader(part.read())).read(columns) for part in parts_of(folder)]
         )
     except (pa.ArrowInvalid, OSError) as error:
         raise damaged_result(folder) from error

@@ -22,6 +22,7 @@ class Closure(NamedTuple):
 
 
 def closure_of(graph: RumorGraph) -> Closure:
+    graph = graph.without_stand_ins()
     sharers, shared = row_owners(graph.shared_starts), graph.shared.astype(np.int64) + graph.size
     owners = np.concatenate([row_owners(graph.starts), sharers, shared])
     neighbours = np.concatenate([graph.neighbours, shared, sharers])

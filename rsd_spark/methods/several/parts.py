@@ -25,6 +25,7 @@ def in_parts(snapshot: Snapshot, count: int, draws: Floats) -> Snapshot:
             starts.astype(np.uint32),
             whole.shared[entries],
             whole.n_shared,
+            whole.copies,
         )
         parts.append(Component(members, graph))
     return replace(snapshot, components=parts, flow=None)

@@ -49,7 +49,7 @@ def leaf_terms(graph: RumorGraph, candidates: Ints) -> LeafTerms:
     keys, terms, counts, known = [], [], [], 0
     for first in range(0, len(candidates), LANES):
         word = candidates[first : first + LANES]
-        word_keys, tally = _tally_word(*graph, word)
+        word_keys, tally = _tally_word(*graph.without_stand_ins()[:6], word)
         word_lengths, word_terms, word_counts = _by_candidate(tally, len(word))
         keys.append(word_keys)
         lengths.append(word_lengths)

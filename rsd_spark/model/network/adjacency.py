@@ -28,6 +28,8 @@ class Adjacency(NamedTuple):
     starts: Ints  # int64
     neighbours: Ints  # int32
     rates: EdgeRates | None = None  # None where every edge has rate 1 both ways
+    # How many nodes with just its edges each node stands for. Only uninfected ones may stand for several.
+    copies: Ints | None = None
 
     @property
     def size(self) -> int:
@@ -65,14 +67,23 @@ def simple_adjacency(
 
 
 def adjacency_of_ends(
-    size: int, node: Ints, neighbour: Ints, is_first: Flags, direction: str, weights: Floats | None
+    size: int,
+    node: Ints,
+    neighbour: Ints,
+    is_first: Flags,
+    direction: str,
+    weights: Floats | None,
+    first: int = 0,
 ) -> Adjacency:
-    """From each edge as one of its ends sees it. Only the nodes in `node` get a row."""
+    """From each edge as one of its ends sees it. Only the nodes in `node` get entries.
+
+    With `first`, it is a part of a network: the rows from that node on.
+    """
     proper = node != neighbour if weights is None else (node != neighbour) & (weights > 0)
     keys = node[proper].astype(np.int64) << 32 | neighbour[proper]
     if direction == "none" and weights is None:
         keys.sort()
-        return Adjacency(*_rows(size, keys[run_starts(keys)]))
+        return Adjacency(*_rows(first, size, keys[run_starts(keys)]))
     amounts = np.ones(len(keys)) if weights is None else weights[proper]
     # Adding in order of weight makes the sums independent of the order of the rows.
     order = np.argsort(keys) if weights is None else np.lexsort((amounts, keys))
@@ -82,8 +93,8 @@ def adjacency_of_ends(
     leaving = is_first == (direction == "forward")
     ways = (True, True) if direction == "none" else (leaving, ~leaving)
     outward, inward = (combine.reduceat(amounts * way, runs) for way in ways)
-    return Adjacency(*_rows(size, keys[runs]), EdgeRates(outward, inward, direction != "none"))
+    return Adjacency(*_rows(first, size, keys[runs]), EdgeRates(outward, inward, direction != "none"))
 
 
-def _rows(size: int, keys: Ints) -> tuple[Ints, Ints]:
-    return np.searchsorted(keys, np.arange(size + 1, dtype=np.int64) << 32), keys.astype(np.int32)
+def _rows(first: int, size: int, keys: Ints) -> tuple[Ints, Ints]:
+    return np.searchsorted(keys, np.arange(first, size + 1, dtype=np.int64) << 32), keys.astype(np.int32)

@@ -39,11 +39,12 @@ def grow_region(
         rim[rows[~inside][passable(others[~inside].astype(np.int64))]] = True
     elif hops:
         rim[rows[~inside]] = True
+    leaving = outward[~inside] * (1 if adjacency.copies is None else adjacency.copies[others[~inside]])
     return nodes, Region(
         starts=np.searchsorted(rows[inside], np.arange(len(nodes) + 1)).astype(np.int64),
         neighbours=places[inside].astype(np.int32),
         rates=EdgeRates(outward[inside], inward[inside]),
-        exposure=np.bincount(rows[~inside], outward[~inside], len(nodes)).astype(float),
+        exposure=np.bincount(rows[~inside], leaving, len(nodes)).astype(float),
         rim=rim,
     )
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from rsd_spark.model.numeric.arrays import Ints
 from rsd_spark.model.numeric.compiled import kernel
+from rsd_spark.model.snapshot.arcs import entries_of
 
 
 class RumorGraph(NamedTuple):
@@ -17,6 +18,7 @@ class RumorGraph(NamedTuple):
     shared_starts: Ints
     shared: Ints  # the boundary nodes with several infected neighbours; the others are only counted
     n_shared: int
+    copies: Ints | None = None  # how many boundary nodes each shared one stands for, unless all stand for one
 
     @property
     def size(self) -> int:
@@ -33,6 +35,15 @@ class RumorGraph(NamedTuple):
     @property
     def inner_degrees(self) -> Ints:
         return np.diff(self.starts).astype(np.int64)
+
+    def without_stand_ins(self) -> "RumorGraph":
+        """With each shared boundary node listed by itself, which takes memory for them all."""
+        if self.copies is None:
+            return self
+        firsts = np.concatenate([[0], np.cumsum(self.copies)])
+        shared, starts = entries_of(firsts, self.shared.astype(np.int64))
+        listed = starts[self.shared_starts].astype(np.uint32), shared.astype(np.uint32), int(firsts[-1])
+        return RumorGraph(self.starts, self.neighbours, self.exposure, *listed)
 
 
 @kernel

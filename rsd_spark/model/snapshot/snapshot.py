@@ -21,14 +21,14 @@ _NO_NETWORK = Adjacency(np.zeros(1, dtype=np.int64), np.zeros(0, dtype=np.int32)
 class _Contacts(NamedTuple):
     """The distinct neighbours of each of N infected nodes, which are numbered in node order.
 
-    A code below N is an infected node, and the others, up to `n_codes`, are boundary nodes. `unlisted`
-    counts further boundary neighbours that touch no other infected node.
+    A code below N is an infected node, and the others, up to `n_codes`, are boundary nodes.
     """
 
     starts: Ints  # int64
     codes: Ints  # int32
     n_codes: int
-    unlisted: Ints  # int64
+    degrees: Ints
+    copies: Ints | None  # for each code, as in Adjacency
 
 
 class Component(NamedTuple):
@@ -82,15 +82,12 @@ def with_candidates(snapshot: Snapshot, ids: Sequence[Any], candidates: Collecti
     return replace(snapshot, suspects=suspects, n_candidates=len(candidates))
 
 
-def take_snapshot(
-    name: str, adjacency: Adjacency | None, infected: Ints, seed: int, degrees: Ints | None = None
-) -> Snapshot:
+def take_snapshot(name: str, adjacency: Adjacency | None, infected: Ints, seed: int) -> Snapshot:
     """`infected` holds network indices in node order, with −1 for a node that the network lacks.
 
-    Only their own rows are read. Where `degrees` exceeds a row's length, the rest of that node's neighbours
-    are on the boundary, and touch no other infected node.
+    Only their own rows are read.
     """
-    contacts = _contacts(adjacency or _NO_NETWORK, infected, degrees)
+    contacts = _contacts(adjacency or _NO_NETWORK, infected)
     labels = _label_components(contacts.starts, contacts.codes)
     sizes = np.bincount(labels)
     members = np.split(np.argsort(labels, kind="stable"), np.cumsum(sizes)[:-1])
@@ -102,7 +99,7 @@ def take_snapshot(
     whole = (
         components[0].graph if len(sizes) == 1 else _rumor_graph(contacts, np.arange(len(infected)), scratch)
     )
-    n_boundary = contacts.n_codes - len(infected) + int(contacts.unlisted.sum())
+    n_boundary = (contacts.n_codes if contacts.copies is None else int(contacts.copies.sum())) - len(infected)
     if adjacency is None:
         return Snapshot(
             name, components, whole, n_boundary, np.zeros(len(infected), dtype=bool), has_network=False
@@ -112,14 +109,15 @@ def take_snapshot(
     )
 
 
-def _contacts(adjacency: Adjacency, infected: Ints, degrees: Ints | None) -> _Contacts:
+def _contacts(adjacency: Adjacency, infected: Ints) -> _Contacts:
     # NumPy's zeros touches no page that is not used, so the cost does not grow with the network.
     code_of = np.zeros(adjacency.size, dtype=np.int32)
     starts, codes, n_codes = _gather_contacts(*adjacency.rows, infected.astype(np.int64), code_of)
-    unlisted = (
-        np.zeros(len(infected), np.int64) if degrees is None else np.maximum(degrees - np.diff(starts), 0)
-    )
-    return _Contacts(starts, codes, n_codes, unlisted)
+    if adjacency.copies is None:
+        return _Contacts(starts, codes, n_codes, np.diff(starts), None)
+    copies, met = np.ones(n_codes, dtype=np.int64), np.flatnonzero(code_of)
+    copies[code_of[met] - 1] = adjacency.copies[met]
+    return _Contacts(starts, codes, n_codes, np.diff(np.append(0, np.cumsum(copies[codes]))[starts]), copies)
 
 
 def _flow(adjacency: Adjacency, infected: Ints, contacts: _Contacts) -> Flow | None:
@@ -129,17 +127,21 @@ def _flow(adjacency: Adjacency, infected: Ints, contacts: _Contacts) -> Flow | N
     owners = np.repeat(np.arange(size), np.diff(contacts.starts))
     outward, inward = adjacency.rates.outward[entries] > 0, adjacency.rates.inward[entries] > 0
     inner = outward & (contacts.codes < size)
-    audience, informants = (np.bincount(owners[way], minlength=size) for way in (outward, inward))
+    copies = 1 if contacts.copies is None else contacts.copies[contacts.codes]
+    audience, informants = (
+        np.bincount(owners, copies * way, size).astype(np.int64) for way in (outward, inward)
+    )
     return Flow(arcs_between(size, owners[inner], contacts.codes[inner]), audience, informants)
 
 
 def _rumor_graph(contacts: _Contacts, members: Ints, scratch: Ints) -> RumorGraph:
     starts, neighbours = _inner_edges(contacts.starts, contacts.codes, members, scratch)
-    shared_starts, shared, n_shared = _shared_boundary(contacts.starts, contacts.codes, members, scratch)
-    degrees = contacts.starts[members + 1] - contacts.starts[members] + contacts.unlisted[members]
-    return RumorGraph(
-        starts, neighbours, degrees - (starts[1:] - starts[:-1]), shared_starts, shared, n_shared
-    )
+    shared_starts, shared, shared_codes = _shared_boundary(contacts.starts, contacts.codes, members, scratch)
+    exposure = contacts.degrees[members] - (starts[1:] - starts[:-1])
+    copies = None if contacts.copies is None else contacts.copies[shared_codes]
+    if copies is not None and (copies == 1).all():
+        copies = None
+    return RumorGraph(starts, neighbours, exposure, shared_starts, shared, len(shared_codes), copies)
 
 
 @kernel
@@ -207,8 +209,11 @@ def _inner_edges(starts: Ints, codes: Ints, members: Ints, local: Ints) -> tuple
 
 
 @kernel
-def _shared_boundary(starts: Ints, codes: Ints, members: Ints, marks: Ints) -> tuple[Ints, Ints, int]:
-    """A boundary node's mark is 0 when unseen, −1 when seen once, and then its shared index plus one."""
+def _shared_boundary(starts: Ints, codes: Ints, members: Ints, marks: Ints) -> tuple[Ints, Ints, Ints]:
+    """Each member's shared boundary nodes, and the code of each of those.
+
+    A boundary node's mark is 0 when unseen, −1 when seen once, and then its shared index plus one.
+    """
     size = len(starts) - 1
     n_shared = n_edges = 0
     for node in members:
@@ -225,14 +230,16 @@ def _shared_boundary(starts: Ints, codes: Ints, members: Ints, marks: Ints) -> t
                 n_edges += 1
     own_starts = np.zeros(len(members) + 1, dtype=np.uint32)
     shared = np.empty(n_edges, dtype=np.uint32)
+    shared_codes = np.empty(n_shared, dtype=np.int32)
     filled = 0
     for index, node in enumerate(members):
         for code in codes[starts[node] : starts[node + 1]]:
             if code >= size and marks[code] > 0:
                 shared[filled] = marks[code] - 1
+                shared_codes[marks[code] - 1] = code
                 filled += 1
         own_starts[index + 1] = filled
     for node in members:
         for code in codes[starts[node] : starts[node + 1]]:
             marks[code] = 0
-    return own_starts, shared, n_shared
+    return own_starts, shared, shared_codes

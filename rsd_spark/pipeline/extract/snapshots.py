@@ -110,11 +110,11 @@ def extract(rumors: Rumors[SparkNetwork, DataFrame], seed: int, only_earlier: bo
     sizes, cleanup = {str(one.snapshot): one.rows for one in facts}, ExitStack()
     extraction, rows = Extraction.of(rumors, untimed, collected, seed, only_earlier), members
     if rumors.network is not None and rumors.reach:
-        rows = region_rows(rumors.network, members, rumors.reach, cleanup)
+        rows = region_rows(rumors.network, members, sum(sizes.values()), rumors.reach, cleanup)
     elif rumors.network is not None:
-        rows = contact_rows(rumors.network, members, len(sizes), cleanup)
+        rows = contact_rows(rumors.network, members, sizes, cleanup)
     if rumors.history is not None:
-        past = past_rows(rumors.history, members.select("snapshot", "node"))
+        past = past_rows(rumors.history, members.select("snapshot", "node"), sum(sizes.values()), cleanup)
         rows = rows.unionByName(past, allowMissingColumns=True)
     grouped = grouped_by_snapshot(rows, _partitions(rows, sizes), len(sizes))
     frame = map_batches(grouped, partial(_build, extraction, MOST_EDGES), _SCHEMA)
@@ -135,10 +135,7 @@ def _build(
 ) -> Iterator[pa.RecordBatch]:
     for name, parts in each_snapshot(batches):
         members, contacts, past = _by_kind(name, parts, most_edges)
-        network = None
-        if contacts is not None:
-            hubs = members["node"].filter(members["degree"].is_valid()).to_pylist()
-            network = network_of_contacts(contacts, hubs, extraction.given.direction)
+        network = None if contacts is None else network_of_contacts(contacts, extraction.given.direction)
         named = extraction.snapshot(name, with_indices(members, network), network, past)
         yield pa.record_batch([[name], [named.snapshot.size], [pickle.dumps(named)]], schema=_SCHEMA)
 

@@ -1,5 +1,7 @@
 """The DataFrames and graphs that a caller hands to a stage, in the one form that the stages use."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple, TypeAlias
 
 import pyarrow as pa
@@ -11,6 +13,7 @@ from rsd_spark.errors import InputError
 from rsd_spark.io.read.columns import EDGES, HISTORY, TableSpec
 from rsd_spark.io.read.rows import RowParser, row_schema
 from rsd_spark.model.network.adjacency import require_direction
+from rsd_spark.pipeline.read.integer_ends import near_nodes
 from rsd_spark.pipeline.read.load import LoadedNetwork
 from rsd_spark.pipeline.runtime.tasks import map_tables
 from rsd_spark.tasks.history import HISTORY_COLUMNS, require_history_columns
@@ -21,6 +24,9 @@ class SparkNetwork(NamedTuple):
     rows: DataFrame  # `src`, `dst` and perhaps `weight`. A row with a null `dst` only declares its `src`
     vertices: DataFrame  # computing them may shuffle the whole network
     direction: str
+    # Given a few nodes, the rows that touch them and perhaps others, sooner than `rows` could be filtered.
+    near: Callable[[DataFrame], DataFrame] | None = None
+    origin: LoadedNetwork | None = None
 
     @property
     def weighted(self) -> bool:
@@ -53,12 +59,20 @@ def spark_network(
 ) -> SparkNetwork:
     """`direction` replaces a loaded network's own, and `weight` names a column of a GraphFrame's edges."""
     if isinstance(network, LoadedNetwork):
-        network = SparkNetwork(network._scan.rows, network.graph.vertices, network._files.direction)
+        network = SparkNetwork(
+            network._scan.rows,
+            network.graph.vertices,
+            network._files.direction,
+            network._scan.rows_near,
+            network,
+        )
     if isinstance(network, SparkNetwork):
         if weight is not None:
             raise InputError("Give weight to load_network, which reads that column.")
     else:
-        network = SparkNetwork(_rows_of(network, weight), network.vertices, "none")
+        network = SparkNetwork(
+            _rows_of(network, weight), network.vertices, "none", partial(_rows_of, network, weight)
+        )
     return (
         network
         if direction is None
@@ -66,10 +80,11 @@ def spark_network(
     )
 
 
-def _rows_of(graph: GraphFrame, weight: str | None) -> DataFrame:
+def _rows_of(graph: GraphFrame, weight: str | None, near: DataFrame | None = None) -> DataFrame:
     ends = [F.col(end).cast("string") for end in ("src", "dst")]
     if weight is None:
-        edges = graph.edges.select(*ends).dropna()
+        edges = graph.edges.select("src", "dst")
+        edges = (edges if near is None else near_nodes(edges, near)).select(*ends).dropna()
     elif weight in graph.edges.columns:
         own = graph.edges.select(*ends, graph.edges[weight].alias("weight")).dropna(subset=["src", "dst"])
         edges = _parsed(own, EDGES.weighted_by("weight"), "The graph")

@@ -4,8 +4,9 @@ Loading samples the files on the driver. A malformed row is found later, by the 
 `rsd_spark.errors.input_error_within` recovers the message from that job's error.
 """
 
+import math
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import pyarrow as pa
@@ -17,10 +18,10 @@ from rsd_spark.io.read.columns import CANDIDATES, TRUTH
 from rsd_spark.io.read.forms import Form
 from rsd_spark.io.read.graph_files import GraphFile
 from rsd_spark.io.read.inputs import EdgeFiles, settle_mark, survey_edges, survey_history, survey_infected
-from rsd_spark.io.read.survey import InputFacts, Survey, survey
-from rsd_spark.io.storage.locations import locate
+from rsd_spark.io.read.kept_networks import KeptNetwork
+from rsd_spark.io.read.survey import InputFacts, Survey, survey_input
 from rsd_spark.pipeline.read.scan import Scan, scan
-from rsd_spark.pipeline.runtime.tasks import collected, driver_frame, map_tables
+from rsd_spark.pipeline.runtime.tasks import collected, driver_frame, hinted, map_tables
 from rsd_spark.tasks.missing_ids import some_ids
 
 _Path = str | os.PathLike[str]
@@ -67,6 +68,14 @@ class LoadedNetwork(_Loaded):
     def describe(self) -> InputFacts:
         return self._files.describe(self._survey, self._skipped_rows)
 
+    @property
+    def most_rows(self) -> float:
+        """A guess from the files' size, which only steers the plan."""
+        return sum(file.size() for file in self._survey.files) or math.inf
+
+    def kept(self, direction: str) -> KeptNetwork | None:
+        return KeptNetwork.of(replace(self._files, direction=direction), self._scan.rows.sparkSession)
+
     def known(self, ids: list[str]) -> list[str]:
         """Those of these ids that are nodes. It costs a scan."""
         ends = self._scan.rows.select(F.explode(F.array("src", "dst")).alias("id"))
@@ -84,7 +93,7 @@ class LoadedNetwork(_Loaded):
 
 def _among(rows: DataFrame, column: str, ids: list[str]) -> DataFrame:
     wanted = driver_frame(rows.sparkSession, pa.table({column: pa.array(ids, pa.string())}))
-    return rows.join(F.broadcast(wanted), column, "left_semi").select(*rows.columns)
+    return rows.join(hinted(wanted, len(ids)), column, "left_semi").select(*rows.columns)
 
 
 def load_network(
@@ -98,7 +107,7 @@ def load_network(
     weight: str | None = None,
     format: str | None = None,
 ) -> LoadedNetwork:
-    """Read a file, folder or glob of edges, with no shuffle.
+    """Read a file, folder, glob or `table:NAME` of edges, with no shuffle.
 
     `columns` is "A,B": names, or positions from 1. With `separate_files`, each id becomes `FILE:ID`. The
     later stages follow `direction`, and take each edge's rate from the column `weight`. `format` is
@@ -145,12 +154,12 @@ def load_infected(
 
 def load_truth(spark: SparkSession, path: _Path, *, skip_malformed: bool = False) -> LoadedTable:
     """`snapshot` ("0" if the file has none) and `source`."""
-    return load_table(spark, survey(locate(path, spark), TRUTH, spark), skip_malformed)
+    return load_table(spark, survey_input(path, TRUTH, spark), skip_malformed)
 
 
 def load_candidates(spark: SparkSession, path: _Path, *, skip_malformed: bool = False) -> LoadedTable:
     """`snapshot` (null for a suspect in every snapshot) and `node`."""
-    return load_table(spark, survey(locate(path, spark), CANDIDATES, spark), skip_malformed)
+    return load_table(spark, survey_input(path, CANDIDATES, spark), skip_malformed)
 
 
 def load_history(spark: SparkSession, path: _Path, *, skip_malformed: bool = False) -> LoadedTable:

@@ -12,6 +12,7 @@ import pyspark
 from pyspark.sql import SparkSession
 
 from rsd_spark.errors import InputError
+from rsd_spark.io.storage.locations import cache_home
 
 OFFLINE_REMEDY = (
     "Without access to Maven Central, put the graphframes and graphframes-graphx jars in a folder "
@@ -26,8 +27,8 @@ def graphframes_coordinate() -> str:
 
 
 def _cache_folder() -> Path:
-    home = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
-    return home / "rsd-spark" / graphframes_coordinate().replace(":", "_")
+    """Release 0.1 kept them one folder up, where a run's other jars could be mixed in."""
+    return cache_home() / "jars" / graphframes_coordinate().replace(":", "_")
 
 
 def local_jars() -> list[str]:
@@ -45,16 +46,23 @@ def local_jars() -> list[str]:
 
 
 def remember_jars(spark: SparkSession) -> None:
-    """Keep what Maven resolved, so that later runs start sooner and need no network."""
-    resolved = spark.sparkContext.getConf().get("spark.jars") or ""
+    """Keep what Maven resolved, so that later runs start sooner and need no network.
+
+    Only if it was asked for GraphFrames alone: any other jar would enter every later run.
+    """
+    settings = spark.sparkContext.getConf()
+    resolved = [unquote(urlparse(jar).path) for jar in (settings.get("spark.jars") or "").split(",") if jar]
+    from_one_folder = len({os.path.dirname(jar) for jar in resolved}) == 1
+    if settings.get("spark.jars.packages") != graphframes_coordinate() or not from_one_folder:
+        return
     cache = _cache_folder()
     try:
         cache.parent.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(dir=cache.parent) as scratch:
             filled = Path(scratch) / "jars"
             filled.mkdir()
-            for jar in filter(None, resolved.split(",")):
-                shutil.copy(unquote(urlparse(jar).path), filled)
+            for jar in resolved:
+                shutil.copy(jar, filled)
             filled.rename(cache)
     except OSError:
         return  # a read-only home, or another run filled the cache first; Maven still works

@@ -1,6 +1,7 @@
 """Starting Spark: a quiet local session, or the one that spark-submit has prepared."""
 
 import os
+import re
 import shutil
 import signal
 import sys
@@ -14,6 +15,10 @@ from pyspark.java_gateway import launch_gateway
 from pyspark.sql import SparkSession
 
 from rsd_spark.errors import InputError
+from rsd_spark.io.storage.hadoop import first_line
+from rsd_spark.io.storage.locations import is_connect
+from rsd_spark.io.storage.site import has_site_settings
+from rsd_spark.pipeline.runtime.connect import connect
 from rsd_spark.pipeline.runtime.jars import (
     OFFLINE_REMEDY,
     graphframes_coordinate,
@@ -28,14 +33,32 @@ _JAVA_REMEDY = (
 )
 
 
-def start_spark(master: str | None = None) -> SparkSession:
+def start_spark(
+    master: str | None = None, *, remote: str | None = None, environment: str | None = None
+) -> SparkSession:
     """A session with GraphFrames. Under spark-submit the cluster's settings win over `master`.
 
     Otherwise the JVM's log goes to the file that RSD_SPARK_LOG names, or nowhere.
+
+    `remote` is a Spark Connect server's address, and needs no Java here. `environment` is then a packed
+    environment to send, for a server whose Python lacks this package.
     """
+    if remote is not None:
+        if master is not None:
+            raise InputError("--master and --remote each name a Spark. Give only one.")
+        return connect(remote, environment)
+    if environment is not None:
+        raise InputError("--environment is for --remote. Under spark-submit, use --archives.")
     spark = SparkSession.builder.getOrCreate() if is_running() else _launch(master)
     require_graphframes(spark)
     return spark
+
+
+def is_one_machine(spark: SparkSession) -> bool:
+    """Whether the tasks run in the driver's own JVM."""
+    return (
+        not is_connect(spark) and re.fullmatch(r"local(\[.*\])?", str(spark.sparkContext.master)) is not None
+    )
 
 
 def is_running() -> bool:
@@ -59,15 +82,16 @@ def _launch(master: str | None) -> SparkSession:
     on_interrupt = signal.getsignal(signal.SIGINT)
     try:
         spark = SparkSession(SparkContext(gateway=gateway))
-    except Exception as error:  # Py4J and PySpark wrap the Java cause in several unrelated types
-        cause = str(getattr(error, "java_exception", error)).splitlines()[0]
-        raise InputError(f"Spark could not start ({cause}). Check --master and Spark's settings.") from error
+    except Exception as error:
+        raise InputError(
+            f"Spark could not start ({first_line(error)}). Check --master and Spark's settings."
+        ) from error
     if (
         on_interrupt is not signal.default_int_handler
         and threading.current_thread() is threading.main_thread()
     ):
         signal.signal(signal.SIGINT, on_interrupt)  # PySpark replaces a caller's own handler
-    if not jars:
+    if settings.contains("spark.jars.packages"):
         remember_jars(spark)
     return spark
 
@@ -83,10 +107,11 @@ def _settings(master: str, jars: list[str]) -> dict[str, str]:
         # Each task has one core, so a thread pool in each worker would only fight the others.
         "spark.executorEnv.OPENBLAS_NUM_THREADS": "1",
     }
-    if jars:
-        settings["spark.jars"] = ",".join(jars)
-    else:
-        settings["spark.jars.packages"] = graphframes_coordinate()
+    # Ours would replace the site's own jars, or be mixed with them. There, GraphFrames is added afterwards.
+    if not has_site_settings():
+        settings |= (
+            {"spark.jars": ",".join(jars)} if jars else {"spark.jars.packages": graphframes_coordinate()}
+        )
     if master.startswith("local"):
         settings |= {
             "spark.ui.enabled": "false",

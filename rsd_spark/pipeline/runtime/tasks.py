@@ -1,16 +1,24 @@
 """Running a task's function on a DataFrame, and getting Arrow to and from the driver."""
 
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack
 
 import pyarrow as pa
-from pyspark.sql import DataFrame, SparkSession
+from pyspark.sql import DataFrame, Row, SparkSession
+from pyspark.sql import functions as F
 from pyspark.sql.pandas.types import from_arrow_schema, to_arrow_schema
 
 from rsd_spark.errors import TASK_ERROR_END, TASK_ERROR_START, InputError
+from rsd_spark.io.storage.locations import is_connect
 
 Task = Callable[[Iterator[pa.RecordBatch]], Iterable[pa.RecordBatch | pa.Table]]
 
+# A 2 GB driver can build the few tables of this size that one join needs.
+MOST_BROADCAST_ROWS = 2_000_000
 _ROWS_IN_A_BATCH = 10_000
+_ROWS_IN_AN_UPLOAD = 250_000
+_BYTES_IN_A_REQUEST = 128 << 20
+_MOST_CORES = 100_000
 
 
 def map_batches(frame: DataFrame, task: Task, schema: pa.Schema) -> DataFrame:
@@ -58,9 +66,45 @@ def packed(frame: DataFrame) -> DataFrame:
 
 
 def unpacked(frame: DataFrame) -> Iterator[pa.Table]:
-    # The RDD's iterator, because under the DataFrame's the JVM keeps every partition that it has sent.
-    for row in frame.rdd.toLocalIterator(prefetchPartitions=True):
-        yield _deserialized(bytes(row.batch))
+    return (_deserialized(bytes(row.batch)) for row in streamed(frame))
+
+
+def streamed(frame: DataFrame) -> Iterator[Row]:
+    """In order, and never all in memory. The bulk of a row is in its column `batch`."""
+    if not is_connect(frame.sparkSession):
+        # The RDD's iterator, because under the DataFrame's the JVM keeps every partition that it has sent.
+        yield from frame.rdd.toLocalIterator(prefetchPartitions=True)
+        return
+    # A Connect server gathers the whole answer to a request, up to spark.driver.maxResultSize.
+    with ExitStack() as cleanup:
+        kept = held(frame.withColumn("partition", F.spark_partition_id()), cleanup)
+        sizes = sorted(kept.groupBy("partition").agg(F.sum(F.length("batch"))).collect())
+        first = waiting = 0
+        for partition, size in sizes:
+            waiting += size
+            if waiting >= _BYTES_IN_A_REQUEST or partition == sizes[-1][0]:
+                yield from kept.where(F.col("partition").between(first, partition)).collect()
+                first, waiting = partition + 1, 0
+
+
+def held(frame: DataFrame, cleanup: ExitStack) -> DataFrame:
+    cleanup.callback(frame.unpersist)
+    return frame.persist()
+
+
+def fits_broadcast(rows: int) -> bool:
+    return rows <= MOST_BROADCAST_ROWS
+
+
+def hinted(frame: DataFrame, rows: int) -> DataFrame:
+    """Broadcast in a join if it has few enough rows. Forced on more, the join would fail."""
+    return F.broadcast(frame) if fits_broadcast(rows) else frame
+
+
+def count_cores(spark: SparkSession) -> int:
+    if is_connect(spark):  # which has no context to ask, but cuts a range in as many partitions
+        return spark.range(_MOST_CORES).select(F.spark_partition_id()).distinct().count()
+    return spark.sparkContext.defaultParallelism
 
 
 def collected(frame: DataFrame) -> pa.Table:
@@ -74,6 +118,8 @@ def driver_frame(spark: SparkSession, rows: pa.Table) -> DataFrame:
     schema = from_arrow_schema(rows.schema)
     if not len(rows):
         return spark.createDataFrame([], schema)
+    if is_connect(spark):
+        return _uploaded(spark, rows)
     settings = {
         "spark.sql.execution.arrow.pyspark.enabled": "true",
         # A local relation would be evaluated, row by row, each time a query is planned.
@@ -89,9 +135,25 @@ def driver_frame(spark: SparkSession, rows: pa.Table) -> DataFrame:
             spark.conf.unset(name) if old is None else spark.conf.set(name, old)
 
 
-def _serialized(rows: pa.Table) -> bytes:
+def _uploaded(spark: SparkSession, rows: pa.Table) -> DataFrame:
+    """Packed, which keeps every type as it is, and needs no setting that a managed server might refuse."""
+    schema = pa.schema(
+        [field.with_nullable(True) for field in to_arrow_schema(from_arrow_schema(rows.schema))]
+    )
+    starts = range(0, len(rows), _ROWS_IN_AN_UPLOAD)
+    parts = [(_serialized(rows.slice(start, _ROWS_IN_AN_UPLOAD).cast(schema), "zstd"),) for start in starts]
+    return map_batches(
+        spark.createDataFrame(parts, "batch binary"),
+        lambda batches: (_deserialized(data.as_py()) for batch in batches for data in batch["batch"]),
+        schema,
+    )
+
+
+def _serialized(rows: pa.Table, compression: str | None = None) -> bytes:
     sink = pa.BufferOutputStream()
-    with pa.ipc.new_stream(sink, rows.schema) as writer:
+    with pa.ipc.new_stream(
+        sink, rows.schema, options=pa.ipc.IpcWriteOptions(compression=compression)
+    ) as writer:
         writer.write_table(rows)
     return sink.getvalue().to_pybytes()
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from rsd_spark.errors import require_share, require_whole
-from rsd_spark.io.storage.locations import Location, locate
+from rsd_spark.io.storage.locations import Location, is_remote, locate
 from rsd_spark.io.storage.publish import publish_file
 from rsd_spark.io.storage.ranker_files import ranker_as_json
 from rsd_spark.methods.calibrated.comparison import Compared, clearly_positive, compare, cross_validate
@@ -36,10 +36,12 @@ class Calibration:
     _seed: int = field(default=0, repr=False)
     # The warnings as the model file keeps them, without the ids that some quote.
     _stored_warnings: list[str] = field(default_factory=list, repr=False)
+    # The Spark session that fitted it, if one did, which can reach a URI.
+    _session: Any = field(default=None, repr=False, compare=False)
 
     def save(self, path: str | os.PathLike[str], overwrite: bool = True) -> None:
         """Write the model file. It replaces only an earlier file of rsd's."""
-        self._publish(locate(path), overwrite, {})
+        self._publish(locate(path, self._session if is_remote(path) else None), overwrite, {})
 
     def _publish(self, target: Location, overwrite: bool, provenance: Mapping[str, Any]) -> None:
         facts = {"counts": self.counts, "comparison": self.comparison, "warnings": self._stored_warnings}

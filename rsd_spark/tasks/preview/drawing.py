@@ -96,6 +96,7 @@ def _edges_among(graph: RumorGraph, nodes: Ints) -> Ints:
 
 def _boundary(graph: RumorGraph, nodes: Ints) -> tuple[list[list[int]], bool]:
     """The drawn nodes that each boundary node touches, and whether some of those edges were left out."""
+    graph = graph.without_stand_ins()
     codes, owners = _rows(graph.shared_starts, graph.shared, nodes)
     shared = np.flatnonzero(np.bincount(codes))
     private_ends = np.cumsum(graph.exposure[nodes] - np.bincount(owners, minlength=len(nodes)))

@@ -1,14 +1,12 @@
 """Running a study's units in batches that a later attempt need not repeat."""
 
-import hashlib
-import json
 import logging
 import re
 import time
 from collections.abc import Callable, Iterable
-from pathlib import Path
 
 from rsd_spark._version import __version__
+from rsd_spark.io.storage.digest import code_digest, digest
 from rsd_spark.io.storage.locations import Location
 from rsd_spark.tasks.study.plan import Study
 
@@ -28,14 +26,7 @@ RunUnits = Callable[[range, int, Location], None]
 def resume_key(study: Study, files: Iterable[Location]) -> str:
     """Equal for two attempts only if they would compute the same trials."""
     stamps = [(file.uri, file.size(), file.modified()) for file in files]
-    facts = [__version__, _code_digest(), study.settings.seed, study.describe(), stamps]
-    return hashlib.blake2b(json.dumps(facts).encode(), digest_size=8).hexdigest()
-
-
-def _code_digest() -> str:
-    """The version alone would not tell two checkouts of main apart."""
-    package = Path(__file__).parents[2]
-    return hashlib.blake2b(b"".join(path.read_bytes() for path in sorted(package.rglob("*.py")))).hexdigest()
+    return digest(__version__, code_digest(), study.settings.seed, study.describe(), stamps)
 
 
 def run_batches(

@@ -5,7 +5,7 @@ import tomllib
 from collections.abc import Callable, Collection, Mapping
 from functools import partial
 from itertools import product
-from typing import Any
+from typing import Any, NamedTuple
 
 from rsd_spark.errors import InputError, require_chance, require_positive, require_whole
 from rsd_spark.io.read.columns import OBSERVERS
@@ -15,7 +15,7 @@ from rsd_spark.io.read.streaming import RowStream
 from rsd_spark.io.read.survey import survey
 from rsd_spark.io.read.text import read_text
 from rsd_spark.io.storage.delay_files import resolve_delay
-from rsd_spark.io.storage.locations import is_remote, locate
+from rsd_spark.io.storage.locations import Location, is_remote, locate
 from rsd_spark.methods.registry import METHODS, traits_of
 from rsd_spark.methods.settings import Settings, checked_settings
 from rsd_spark.methods.source_count import DEFAULT_PRIOR, checked_prior
@@ -47,10 +47,18 @@ _DEFAULT_METHODS = ["starlike", "rumor-centrality", "jordan", "distance", "rando
 
 
 def read_study(
-    path: str | os.PathLike[str], *, runs: int | None = None, seed: int | None = None, data: str | None = None
+    path: str | os.PathLike[str],
+    *,
+    runs: int | None = None,
+    seed: int | None = None,
+    data: str | None = None,
+    spark: Any = None,
 ) -> Study:
-    """The study that a local TOML file defines. `runs`, `seed` and `data` replace the file's own."""
-    location = locate(path)
+    """The study that a TOML file defines. `runs`, `seed` and `data` replace the file's own.
+
+    `spark` is the session that resolves its paths, if there is one.
+    """
+    location = locate_config(path, spark)
     try:
         table = tomllib.loads(read_text(location))
     except tomllib.TOMLDecodeError as error:
@@ -60,12 +68,36 @@ def read_study(
     if seed is not None:
         table["seed"] = require_whole("seed", seed, least=0)
     if data is not None:
-        table["data"] = _below(os.getcwd(), data)
+        table["data"] = data if is_remote(data) or data.startswith("file:") else str(locate(data, spark))
     with within(str(location)):
-        return _study(table, str(location.parent))
+        # Beside a file on this disk lies more of this disk, whatever the session's default file system.
+        is_default = locate(str(location), spark).uri == location.uri
+        return _study(table, _Folder(str(location.parent) if is_default else location.parent.uri, spark))
 
 
-def _study(table: Table, folder: str) -> Study:
+def locate_config(path: str | os.PathLike[str], spark: Any) -> Location:
+    """The driver's own disk comes first, where spark-submit's `--files` puts it."""
+    return locate(path, None if not is_remote(path) and locate(path).exists() else spark)
+
+
+class _Folder(NamedTuple):
+    """Where relative paths start, and the session that resolves the others."""
+
+    path: str
+    spark: Any
+
+    def below(self, path: str) -> str:
+        if is_remote(path) or path.startswith("file:"):
+            return path
+        joined = os.path.join(self.path, os.path.expanduser(path))
+        return (
+            joined.removesuffix("/.")
+            if is_remote(joined) or joined.startswith("file:")
+            else os.path.normpath(joined)
+        )
+
+
+def _study(table: Table, folder: _Folder) -> Study:
     version = table.get("format_version", _FORMAT_VERSION)
     if version != _FORMAT_VERSION:
         raise InputError(f"format_version is {version!r}, and this release reads {_FORMAT_VERSION}.")
@@ -83,7 +115,9 @@ def _study(table: Table, folder: str) -> Study:
         assumed=assumed,
         elapsed_known=each(table, "elapsed_known", as_flag, False),
         settings=_settings(table, {name: laws[name] for names in assumed.values() for name in names}),
-        networks=_networks(table, _below(folder, as_text("data", table.get("data", "."))), laws_at),
+        networks=_networks(
+            table, folder._replace(path=folder.below(as_text("data", table.get("data", ".")))), laws_at
+        ),
         source_prior=checked_prior(table.get("source_prior", DEFAULT_PRIOR)),
         states_known=as_flag("states_known", table.get("states_known", True)),
         sources_in_turn=as_flag("sources_in_turn", table.get("sources_in_turn", False)),
@@ -105,7 +139,7 @@ def _settings(table: Table, assumed: dict[str, DelayLaw]) -> Settings:
     return checked_settings(methods, law, table.get("level", 0.9), table.get("seed", 0), sweeps)
 
 
-def _laws(table: Table, names: list[str], folder: str, given_rate: object) -> dict[str, DelayLaw]:
+def _laws(table: Table, names: list[str], folder: _Folder, given_rate: object) -> dict[str, DelayLaw]:
     defined = table.get("laws", {})
     if not isinstance(defined, Mapping) or not all(isinstance(law, Mapping) for law in defined.values()):
         raise InputError("laws must hold one table for each law, each under a line such as [laws.slow].")
@@ -114,12 +148,14 @@ def _laws(table: Table, names: list[str], folder: str, given_rate: object) -> di
     for name in names:
         by_name = name.lower().partition(":")[0].strip() in ("exponential", "erlang")
         with within(f"the delay law {name!r}"):
-            laws[name] = resolve_delay(defined.get(name, name if by_name else _below(folder, name)), rate)
+            laws[name] = resolve_delay(
+                defined.get(name, name if by_name else folder.below(name)), rate, folder.spark
+            )
     return laws
 
 
 def _networks(
-    table: Table, data: str, laws_at: Callable[[object], dict[str, DelayLaw]]
+    table: Table, data: _Folder, laws_at: Callable[[object], dict[str, DelayLaw]]
 ) -> tuple[StudyNetwork, ...]:
     entries = table.get("networks")
     if not isinstance(entries, list) or not entries or not all(isinstance(one, Mapping) for one in entries):
@@ -136,7 +172,7 @@ def _networks(
                 )
             laws = laws_at(entry["rate"]) if "rate" in entry else None
             observers = (
-                _observers(_below(data, as_text("observers", entry["observers"])))
+                _observers(data.below(as_text("observers", entry["observers"])), data.spark)
                 if "observers" in entry
                 else None
             )
@@ -148,7 +184,7 @@ def _networks(
     return tuple(networks)
 
 
-def _network(entry: Table, shared_stops: tuple[Stop, ...], data: str) -> list[StudyNetwork]:
+def _network(entry: Table, shared_stops: tuple[Stop, ...], data: _Folder) -> list[StudyNetwork]:
     family = one_of(FAMILIES, "generator", entry["generator"]) if "generator" in entry else None
     own_keys = ("nodes", *FAMILIES[family].keys) if family else _FILE_KEYS
     if family and "edges" in entry:
@@ -171,9 +207,9 @@ def _network(entry: Table, shared_stops: tuple[Stop, ...], data: str) -> list[St
     return [StudyNetwork(as_text("name", entry.get("name", family)), recipe, stops) for recipe in recipes]
 
 
-def _edge_files(entry: Table, data: str) -> EdgeFiles:
+def _edge_files(entry: Table, data: _Folder) -> EdgeFiles:
     files = EdgeFiles(
-        _below(data, entry["edges"]),
+        data.below(entry["edges"]),
         as_text("columns", entry["columns"]) if "columns" in entry else None,
         as_flag("skip_malformed", entry.get("skip_malformed", False)),
         as_flag("separate_files", entry.get("separate_files", False)),
@@ -182,14 +218,14 @@ def _edge_files(entry: Table, data: str) -> EdgeFiles:
         as_text("format", entry["format"]) if "format" in entry else None,
     )
     try:
-        require_present(files.path)
+        require_present(files.path, data.spark)
     except InputError as error:
         raise InputError(f"{error} The key data, or --data, names the folder of the edge files.") from error
     return files
 
 
-def _observers(path: str) -> tuple[str, ...]:
-    return tuple(RowStream(survey(locate(path), OBSERVERS), None).table()["node"].to_pylist())
+def _observers(path: str, spark: Any) -> tuple[str, ...]:
+    return tuple(RowStream(survey(locate(path, spark), OBSERVERS), None).table()["node"].to_pylist())
 
 
 def _scenarios(table: Table) -> tuple[Scenario, ...]:
@@ -212,13 +248,6 @@ def _stops(table: Table) -> tuple[Stop, ...]:
         *(Stop(infected_fraction=share) for share in each(table, "infected_fraction", _fraction)),
         *(Stop(elapsed=time) for time in each(table, "elapsed", require_positive)),
     )
-
-
-def _below(folder: str, path: str) -> str:
-    if is_remote(path) or path.startswith("file:"):
-        return path
-    joined = os.path.join(folder, os.path.expanduser(path))
-    return joined.removesuffix("/.") if is_remote(joined) else os.path.normpath(joined)
 
 
 def _require_known(table: Table, keys: Collection[str]) -> None:

@@ -1,12 +1,15 @@
 import subprocess
 import sys
+from contextlib import suppress
 
 import pytest
 
-from rsd_spark import InputError
+from rsd_spark import InputError, RsdError
 from rsd_spark.io.storage import swap
-from rsd_spark.io.storage.locations import HadoopLocation, LocalLocation
+from rsd_spark.io.storage.hadoop import hadoop_location
+from rsd_spark.io.storage.locations import LocalLocation
 from rsd_spark.io.storage.publish import publish_file, publishing, read_run
+from tests.io.storage import interrupted
 
 
 def publish(out, mark, overwrite=True, **options):
@@ -24,9 +27,7 @@ def assert_holds(out, mark):
 def out(request, tmp_path):
     if request.param == "local":
         return LocalLocation(tmp_path / "out")
-    spark = request.getfixturevalue("spark")
-    path = spark._jvm.org.apache.hadoop.fs.Path(f"file:{tmp_path}/out")
-    return HadoopLocation(spark._jvm, path.getFileSystem(spark._jsc.hadoopConfiguration()), path)
+    return hadoop_location(f"file:{tmp_path}/out", request.getfixturevalue("spark"))
 
 
 def test_a_result_is_replaced_only_on_request_and_only_when_complete(out):
@@ -106,3 +107,47 @@ def test_a_newer_format_is_not_misread(tmp_path):
     (tmp_path / "run.json").write_text('{"format_version": 2, "job": "detect", "contents": []}')
     with pytest.raises(InputError, match="newer"):
         read_run(LocalLocation(tmp_path))
+
+
+class CopyingLocation(LocalLocation):
+    """The local disk, used as an object store must be. `-m thorough` takes real HDFS and S3."""
+
+    renames_at_once = False
+
+    @property
+    def parent(self):
+        return CopyingLocation(self.path.parent)
+
+    def __truediv__(self, name):
+        return CopyingLocation(self.path / name)
+
+
+@pytest.mark.parametrize("kind", [LocalLocation, CopyingLocation])
+@pytest.mark.parametrize("earlier", [1, None])
+def test_a_reader_finds_a_whole_result_whichever_step_fails(tmp_path, monkeypatch, kind, earlier):
+    monkeypatch.setattr(swap, "_exchange", lambda *_: False)
+
+    def attempt(out, step):
+        failures = []
+
+        def fail():
+            failures.append(step)
+            raise OSError("the disk is gone")
+
+        with suppress(OSError, RsdError), interrupted.before_change(LocalLocation, step, fail) as start:
+            interrupted.publish(out, 2, start)
+        return not failures
+
+    assert interrupted.check_every_step(kind(tmp_path), attempt, earlier) >= 4
+
+
+def test_a_file_put_beside_a_half_copied_result_survives_its_repair(tmp_path):
+    out = CopyingLocation(tmp_path / "out")
+    interrupted.publish(out, 1)
+    with suppress(ZeroDivisionError), interrupted.before_change(LocalLocation, 6, lambda: 1 / 0) as start:
+        interrupted.publish(out, 2, start)
+    assert not (out / "run.json").exists()
+    (out / "notes.txt").write(b"mine")
+    with pytest.raises(InputError, match=r"did not write .*notes\.txt"):
+        interrupted.publish(out, 3)
+    assert (interrupted.whole_mark(out), (out / "notes.txt").read()) == (2, b"mine")
