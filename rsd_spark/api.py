@@ -38,6 +38,8 @@ class Detection:
     look like the model's. The rest come from the posterior under more evidence than plain SI, or with
     `infectors`: each source's own `suspects`, and for each node its `infectors` (None stands for being a
     source), its expected time, and its chance of having been `reached`.
+
+    Under the method "auto", `chosen` is the method that answered, and `chosen_because` the reason.
     """
 
     source: Any
@@ -55,6 +57,8 @@ class Detection:
     infectors: dict[Any, dict[Any, float]] | None = field(default=None, repr=False)
     infection_times: dict[Any, float | None] | None = field(default=None, repr=False)
     reached: dict[Any, float] | None = field(default=None, repr=False)
+    chosen: str | None = field(default=None, repr=False)
+    chosen_because: str | None = field(default=None, repr=False)
 
 
 @naming_arguments(edges="graph")
@@ -86,6 +90,8 @@ def detect(
     infectors: bool = False,
 ) -> Detection:
     """Rank the infected nodes by how likely each is to have started the rumor.
+
+    The `method` "auto" takes the best one that the evidence allows, and the result says which and why.
 
     `graph` is a NetworkX graph, a SciPy sparse matrix, an array of edges or a `Network`. With no
     `elapsed`, the time since the rumor began is unknown. `snapshot` is the rumor's name, which joins
@@ -148,6 +154,7 @@ def detect(
 
 def _detection(ids: list[Any], snapshot: Snapshot, ranking: Ranking, labelled: Labelled) -> Detection:
     nodes, story = labelled.nodes, ranking.story
+    chosen, because = ranking.chosen or (None, None)
     found = Detection(
         source=nodes[0],
         scores=dict(zip(nodes, labelled.scores, strict=True)),
@@ -159,6 +166,8 @@ def _detection(ids: list[Any], snapshot: Snapshot, ranking: Ranking, labelled: L
         reasons=dict(zip(nodes, ranking.reasons, strict=False)) or None,
         sources=labelled.sources,
         model_p=ranking.model_p,
+        chosen=chosen,
+        chosen_because=because,
     )
     if story is None:
         return found

@@ -1,9 +1,9 @@
-"""`rsd demo`: the detect job on a generated town, from its files to its page."""
+"""`rsd demo`: a day on an invented platform, from its files to its page."""
 
 import argparse
 
 from rsd_spark.cli import options
-from rsd_spark.cli.detect import print_result
+from rsd_spark.cli.tables import print_table
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -13,13 +13,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
+    from rsd_spark.cli.answer import print_answer
     from rsd_spark.runs.demo import run_demo
 
-    detected, source, page = run_demo(options.engine_choice(arguments), arguments.out, arguments.overwrite)
-    print_result(detected)
-    drawing = detected.previews[0]["drawing"]  # it holds every node of so small a snapshot
-    assert drawing is not None
-    position = drawing["nodes"].index(source)
-    ranks = ", ".join(f"{own['ranks'][position]} by {method}" for method, own in drawing["methods"].items())
-    print(f"\nThe true source was {source}. Its rank among {len(drawing['nodes'])}: {ranks}.")
+    (record, previews), cards, page = run_demo(
+        options.engine_choice(arguments), arguments.out, arguments.overwrite
+    )
+    lead, largest = cards[0], previews[0]
+    print(f"The largest of today's {lead.rumors} rumors:\n")
+    print_answer(largest)
+    print(f"Its true source, which no method saw, is {record['demo']['sources'][largest['snapshot']]}.\n")
+    print(
+        f"Over all {lead.rumors} rumors, the likeliest source was the true one in {lead.named}.\n"
+        f"The suspects, {lead.set_size:.1f} on average, included it in {lead.held}. Beside other methods:\n"
+    )
+    print_table(
+        ["method", "named the source"], ((card.method, f"{card.named} of {card.rumors}") for card in cards)
+    )
+    print("\nThe data is simulated, so these figures say nothing of yours. `rsd calibrate` measures that.")
     print(f"Open {page}")

@@ -1,23 +1,12 @@
 """`rsd detect`: find the source of one rumor, or of thousands."""
 
-from __future__ import annotations
-
 import argparse
-from collections.abc import Sequence
 from functools import partial
-from typing import TYPE_CHECKING
 
 from rsd_spark.cli import options
 from rsd_spark.cli.evidence import add_evidence
-from rsd_spark.cli.tables import print_table, print_warnings, printable
 from rsd_spark.errors import require_positive
-from rsd_spark.methods.registry import DEFAULT_METHOD, METHODS, traits_of
-
-if TYPE_CHECKING:
-    from rsd_spark.runs.detect import Detected
-    from rsd_spark.tasks.preview.records import Leaders, Preview
-
-_SHOWN_SUSPECTS = 5
+from rsd_spark.methods.registry import AUTO, DEFAULT_METHOD, METHODS
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -28,7 +17,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--method",
         default=DEFAULT_METHOD,
         metavar="M,…",
-        help=f"{', '.join(METHODS)} (default: {DEFAULT_METHOD})",
+        help=f"{AUTO} for the best that the evidence allows, or {', '.join(METHODS)} "
+        f"(default: {DEFAULT_METHOD})",
     )
     options.add_history(parser)
     timing = parser.add_mutually_exclusive_group()
@@ -57,7 +47,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--candidates", metavar="PATH", help="the suspects (default: every infected node)")
     parser.add_argument("--level", type=float, help="the credible set's mass (default: 0.9, or the model's)")
-    parser.add_argument("--model", metavar="FILE", help="from rsd calibrate, for the method calibrated")
+    parser.add_argument(
+        "--model", metavar="FILE", help="from rsd calibrate, for the methods auto and calibrated"
+    )
     parser.add_argument(
         "--max-sweeps", type=int, metavar="N", help="the posterior sampler's budget per chain"
     )
@@ -69,6 +61,7 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.elapsed is not None:
         require_positive("--elapsed", arguments.elapsed)
 
+    from rsd_spark.cli.answer import print_result
     from rsd_spark.runs.detect import DetectInputs, run_detect
     from rsd_spark.tasks.settings import load_settings
     from rsd_spark.tasks.sightings import checked_observing
@@ -107,75 +100,3 @@ def run(arguments: argparse.Namespace) -> None:
         )
     )
     print(f"Wrote {arguments.out}")
-
-
-def print_result(detected: Detected) -> None:
-    from rsd_spark.methods.cautions import SI_ASSUMPTION
-
-    record, previews = detected
-    print_warnings(record["warnings"])
-    if record["counts"]["snapshots"] == 1:
-        _print_suspects(previews[0])
-    else:
-        _print_estimates(previews, record["counts"]["snapshots"])
-    if any(traits_of(method).assumes_model for method in record["settings"]["methods"]):
-        print(SI_ASSUMPTION)
-
-
-def _print_suspects(preview: Preview) -> None:
-    shape = f" in {preview['n_components']:,} component(s), {preview['n_boundary']:,} on the boundary"
-    size = f"{preview['n_infected']:,} infected nodes{shape if preview['drawing'] else ''}"
-    print(f"Snapshot {printable(preview['snapshot'])}: {size}\n")
-    for method, top in preview["methods"].items():
-        notes = [method]
-        if traits_of(method).fits_time and top["elapsed"] is not None:
-            notes.append(f"elapsed time {top['elapsed']:.4g}")
-        if top["ties"] > 1:
-            notes.append(f"{top['ties']:,} nodes tie for the best score, in a drawn order")
-        if top["set_size"] is not None:
-            notes.append(f"{top['set_size']:,} node(s) in the credible set")
-        print("; ".join(notes))
-        if top["problem"]:
-            print(printable(top["problem"]), end="\n\n")
-            continue
-        if len(top["sources"]) > 1:
-            _print_sources(top)
-        columns: dict[str, Sequence[object]] = {
-            "rank": range(1, len(top["nodes"]) + 1),
-            "node": top["nodes"],
-            "score": top["scores"],
-        }
-        if top["probabilities"] is not None:
-            columns["probability"] = [f"{value:.3f}" for value in top["probabilities"]]
-        if any(top["reasons"]):
-            columns["why"] = ["; ".join(reasons) for reasons in top["reasons"]]
-        print_table(list(columns), list(zip(*columns.values(), strict=True))[:_SHOWN_SUSPECTS])
-        print()
-
-
-def _print_sources(top: Leaders) -> None:
-    chances, count = top["count_probabilities"], len(top["sources"])
-    sureness = (
-        f", a number with probability {chances[count - 1]:.2f}" if chances and chances[count - 1] < 1 else ""
-    )
-    print(f"{count} sources{sureness}:")
-    for source in top["sources"]:
-        rivals = ", ".join(f"{node} {chance:.2f}" for node, chance in source["rivals"])
-        print(printable(f"  {source['node']}" + (f" (its suspects: {rivals})" if rivals else "")))
-
-
-def _print_estimates(previews: list[Preview], total: int) -> None:
-    which = "all" if len(previews) == total else f"the {len(previews)} largest of"
-    print(f"The top suspect in {which} {total:,} snapshots:\n")
-    print_table(
-        ["snapshot", "infected", *previews[0]["methods"]],
-        (
-            [preview["snapshot"], preview["n_infected"]]
-            + [
-                ", ".join(source["node"] for source in top["sources"]) or None
-                for top in preview["methods"].values()
-            ]
-            for preview in previews
-        ),
-    )
-    print()

@@ -13,7 +13,7 @@ from rsd_spark.errors import RsdError, input_error_within
 
 # Each module has `add_arguments(parser)` and `run(arguments)`.
 _COMMANDS = {
-    "demo": "run the main job on a small generated example",
+    "demo": "find who started today's rumors on a simulated platform",
     "detect": "find the source of one rumor, or of thousands",
     "simulate": "spread rumors from known sources",
     "evaluate": "compare a detect run with the known sources",

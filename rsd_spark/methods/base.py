@@ -43,6 +43,7 @@ class Traits:
     whole_scores: bool = False
     is_guess: bool = False
     is_compared: bool = True  # whether `calibrate` runs it beside the ranker
+    chooses: bool = False  # whether it hands each snapshot to another method, which `Ranking.chosen` names
 
     def takes(self, kind: EvidenceKind) -> bool:
         return kind in self.uses or kind in self.needs

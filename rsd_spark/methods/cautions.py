@@ -31,6 +31,10 @@ class SnapshotCounts(NamedTuple):
     bound_mattered: int
 
 
+def clashes(ranking: Ranking) -> bool:
+    return ranking.model_p is not None and ranking.model_p < CLASH_BELOW
+
+
 def snapshot_counts(snapshot: Snapshot, rankings: dict[str, Ranking]) -> SnapshotCounts:
     largest, own = snapshot.components[0].graph, rankings.values()
     return SnapshotCounts(
@@ -45,7 +49,8 @@ def snapshot_counts(snapshot: Snapshot, rankings: dict[str, Ranking]) -> Snapsho
         scored_apart=int(any(ranking.sources is None and not ranking.is_one_ranking for ranking in own)),
         impossible=int(any(ranking.obstacle for ranking in own)),
         unanswered=int(all(ranking.estimate is None for ranking in own)),
-        clashing=int(any(ranking.model_p is not None and ranking.model_p < CLASH_BELOW for ranking in own)),
+        # Where `auto` met a clash it took another method, and no probabilities are left to warn of.
+        clashing=int(any(clashes(ranking) and ranking.probability is not None for ranking in own)),
         bound_mattered=int(
             any(ranking.story and ranking.story.rim_share > _RIM_MATTERS_FROM for ranking in own)
         ),

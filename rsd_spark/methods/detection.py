@@ -11,9 +11,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from rsd_spark.methods.auto import first_choice, second_choice, without_latecomers
 from rsd_spark.methods.base import Estimator, Problem, Traits
 from rsd_spark.methods.ranking import ComponentScores, Obstacle, Ranking, blocked, tie_draws
-from rsd_spark.methods.registry import estimator_of
+from rsd_spark.methods.registry import estimator_of, traits_of
 from rsd_spark.methods.settings import Settings
 from rsd_spark.methods.several.parts import in_parts
 from rsd_spark.model.numeric.randomness import derive_seed
@@ -34,7 +35,7 @@ def detect_snapshot(snapshot: Snapshot, settings: Settings) -> dict[str, Ranking
 
 def score_components(snapshot: Snapshot, settings: Settings) -> list[ComponentScores]:
     problems = problems_of(snapshot, settings)
-    done = [(work, run_work(problems, settings, work)) for work in plan(problems, settings)]
+    done = [(work, run_work(problems, settings, work)) for work in plan(snapshot, problems, settings)]
     return merge(snapshot, problems, settings, done)
 
 
@@ -50,11 +51,15 @@ def problems_of(snapshot: Snapshot, settings: Settings) -> dict[int, Problem]:
     return problems
 
 
-def plan(problems: dict[int, Problem], settings: Settings, block_size: int = BLOCK_SIZE) -> list[Work]:
-    estimators = {
-        estimator_of(method.name): method.name
+def plan(
+    snapshot: Snapshot, problems: dict[int, Problem], settings: Settings, block_size: int = BLOCK_SIZE
+) -> list[Work]:
+    methods = (
+        traits_of(first_choice(snapshot, settings).method) if method.chooses else method
         for method in settings.traits
-        if not _needs_parts(method, settings)
+    )
+    estimators = {
+        estimator_of(method.name): method.name for method in methods if not _needs_parts(method, settings)
     }
     return [
         Work(component, method, part)
@@ -85,12 +90,44 @@ def merge(
 
 
 def rank(snapshot: Snapshot, scored: list[ComponentScores], settings: Settings) -> dict[str, Ranking]:
-    rankings, in_parts_of = {}, []
-    by_estimator: dict[Estimator, list[Traits]] = defaultdict(list)
+    rankings, possible = {}, []
     for method in settings.traits:
         if obstacle := _impossible_count(snapshot, method, settings):
             rankings[method.name] = blocked(obstacle)
-        elif _needs_parts(method, settings):
+        else:
+            possible.append(method)
+    rankings |= _rank_by(snapshot, scored, [method for method in possible if not method.chooses], settings)
+    for method in possible:
+        if method.chooses:
+            rankings[method.name] = _rank_by_choice(snapshot, scored, settings, rankings)
+    return {method: rankings[method] for method in settings.methods}
+
+
+def _rank_by_choice(
+    snapshot: Snapshot, scored: list[ComponentScores], settings: Settings, done: dict[str, Ranking]
+) -> Ranking:
+    def ranking_by(method: str, among: list[ComponentScores]) -> Ranking:
+        return _rank_by(snapshot, among, [traits_of(method)], settings)[method]
+
+    chosen, model_p = first_choice(snapshot, settings), None
+    if traits_of(chosen.method).assumes_model:
+        tried = done.get(chosen.method) or ranking_by(chosen.method, scored)
+        fallback = second_choice(tried)
+        if fallback is None:
+            return replace(tried, chosen=chosen)
+        chosen, model_p = fallback, tried.model_p
+        scored = score_components(snapshot, replace(settings, methods=(chosen.method,)))
+    ranking = ranking_by(chosen.method, without_latecomers(snapshot, scored, settings))
+    return replace(ranking, chosen=chosen, model_p=model_p)
+
+
+def _rank_by(
+    snapshot: Snapshot, scored: list[ComponentScores], wanted: list[Traits], settings: Settings
+) -> dict[str, Ranking]:
+    rankings, in_parts_of = {}, []
+    by_estimator: dict[Estimator, list[Traits]] = defaultdict(list)
+    for method in wanted:
+        if _needs_parts(method, settings):
             in_parts_of.append(method.name)
         else:
             by_estimator[estimator_of(method.name)].append(method)
@@ -103,7 +140,7 @@ def rank(snapshot: Snapshot, scored: list[ComponentScores], settings: Settings) 
             )
     if in_parts_of:
         rankings |= _rank_in_parts(snapshot, replace(settings, methods=tuple(in_parts_of)))
-    return {method: rankings[method] for method in settings.methods}
+    return rankings
 
 
 def _needs_parts(method: Traits, settings: Settings) -> bool:

@@ -41,6 +41,13 @@ class Obstacle(NamedTuple):
     reason: str
 
 
+class Chosen(NamedTuple):
+    """The method that `auto` took for one snapshot. `because` completes "auto chose it because …"."""
+
+    method: str
+    because: str
+
+
 class Story(NamedTuple):
     """How the rumor may have spread.
 
@@ -90,6 +97,7 @@ class Ranking:
     model_p: float | None = None  # the model check's p-value
     story: Story | None = None
     obstacle: Obstacle | None = None
+    chosen: Chosen | None = None
 
     @property
     def estimate(self) -> int | None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import cache
 from importlib import import_module
 from typing import TYPE_CHECKING
@@ -26,6 +27,9 @@ _MODULES = {
 }
 METHODS = tuple(_MODULES)
 DEFAULT_METHOD = METHODS[0]
+# It has no estimator of its own: auto.py hands each snapshot to one of the others.
+AUTO = "auto"
+CHOICES = (*METHODS, AUTO)
 
 
 @cache
@@ -35,4 +39,21 @@ def estimator_of(method: str) -> Estimator:
 
 @cache
 def traits_of(method: str) -> Traits:
+    if method == AUTO:
+        return auto_traits()
     return next(traits for traits in estimator_of(method).methods if traits.name == method)
+
+
+@cache
+def auto_traits(has_model: bool = False, is_exponential: bool = True, has_network: bool = True) -> Traits:
+    """The most that `auto` can do in such a run: that of its best method, and ruling out latecomers."""
+    sampled = "posterior" if is_exponential else "starlike"
+    best = traits_of("calibrated" if has_model else sampled if has_network else "past-starts")
+    return replace(
+        best,
+        name=AUTO,
+        uses=(*best.uses, *best.needs, "direction", "times"),
+        needs=(),
+        needs_exponential_delays=has_model,
+        chooses=True,
+    )

@@ -3,11 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Protocol
 
 from rsd_spark.errors import InputError, require_positive, require_share, require_whole
-from rsd_spark.methods.registry import DEFAULT_METHOD, METHODS, estimator_of, traits_of
+from rsd_spark.methods.registry import (
+    AUTO,
+    CHOICES,
+    DEFAULT_METHOD,
+    METHODS,
+    auto_traits,
+    estimator_of,
+    traits_of,
+)
 from rsd_spark.methods.source_count import SourcePrior
 from rsd_spark.model.delays.law import DelayLaw, Exponential
 from rsd_spark.model.ranker import Ranker, TrainedOn
@@ -49,7 +57,11 @@ class Settings:
 
     @property
     def traits(self) -> list[Traits]:
-        return [traits_of(method) for method in self.methods]
+        return self.traits_given(True)
+
+    def traits_given(self, has_network: bool) -> list[Traits]:
+        run = self.model is not None, self.law.exponential_rate is not None, has_network
+        return [auto_traits(*run) if method == AUTO else traits_of(method) for method in self.methods]
 
 
 class _HasRates(Protocol):
@@ -108,20 +120,22 @@ def checked_settings(
     """`methods` is a list of names, or a text with commas. `level` defaults to the model's, or 0.9."""
     names = [name.strip() for name in methods.split(",")] if isinstance(methods, str) else list(methods)
     for name in names or [""]:
-        if name not in METHODS:
-            raise InputError(f"There is no method {name!r}. Choose from {', '.join(METHODS)}.")
-        if traits_of(name).needs_exponential_delays and law.exponential_rate is None:
+        if name not in CHOICES:
+            raise InputError(f"There is no method {name!r}. Choose from {', '.join(CHOICES)}.")
+    declared = Settings(tuple(names), law, model=model).traits
+    for traits in declared:
+        if traits.needs_exponential_delays and law.exponential_rate is None:
             raise InputError(
-                f"The method {name} needs exponential delays. Use {DEFAULT_METHOD} with this delay law, "
-                "or leave the law out."
+                f"The method {traits.name} needs exponential delays{' for a model' * traits.chooses}. "
+                f"Use {DEFAULT_METHOD} with this delay law, or leave the law out."
             )
-    if infectors and not any(traits_of(name).assumes_model for name in names):
+    if infectors and not any(traits.assumes_model for traits in declared):
         user = next(name for name in METHODS if traits_of(name).assumes_model)
         raise InputError(f"--infectors needs the method {user}. Add it to --method.")
     if model is None:
         _require(names, "model")
     else:
-        _check_model(names, model, level)
+        _check_model(declared, model, level)
     return Settings(
         tuple(dict.fromkeys(names)),
         law,
@@ -145,17 +159,32 @@ def check_evidence(settings: Settings, given: Given) -> list[str]:
     kinds = given.kinds
     if settings.recovery_rate:
         kinds.append("recovery")
+    declared = [traits for traits in settings.traits_given(given.network) if not traits.is_guess]
     unused = {
         traits.name: [kind for kind in kinds if kind != "network" and not traits.takes(kind)]
-        for traits in settings.traits
-        if not traits.is_guess
+        for traits in declared
     }
     notes = [f"{name} cannot use the {_listed(own)}" for name, own in unused.items() if own]
-    return [f"Some evidence is ignored: {'; '.join(notes)}."] if notes else []
+    sentences = [f"Some evidence is ignored: {'; '.join(notes)}."] if notes else []
+    if declared and settings.model is None:
+        sentences += _better_use(
+            settings, given, [k for k in kinds if all(k in own for own in unused.values())]
+        )
+    return [" ".join(sentences)] if sentences else []
 
 
-def _listed(words: Sequence[str]) -> str:
-    return " or ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
+def _better_use(settings: Settings, given: Given, unused: list[EvidenceKind]) -> list[str]:
+    """`unused` is the evidence that none of the run's methods takes."""
+    if given.history:
+        return [
+            f"A history serves best through a model: run `rsd calibrate`, then --method {AUTO} with --model."
+        ]
+    usable = [kind for kind in unused if replace(settings, methods=(AUTO,)).traits[0].takes(kind)]
+    return [f"--method {AUTO} can use the {_listed(usable, 'and')}."] if usable else []
+
+
+def _listed(words: Sequence[str], joint: str = "or") -> str:
+    return f" {joint} ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
 
 
 def _require(methods: Collection[str], absent: str) -> None:
@@ -164,13 +193,11 @@ def _require(methods: Collection[str], absent: str) -> None:
             raise InputError(f"The method {name} needs {_REMEDIES[absent]}")
 
 
-def _check_model(methods: Collection[str], model: Ranker, level: float | None) -> None:
-    users = [name for name in methods if traits_of(name).takes("model")]
-    if not users:
-        user = next(name for name in METHODS if traits_of(name).takes("model"))
-        raise InputError(f"Only the method {user} uses a model. Add --method {user}.")
-    for name in users:
-        estimator_of(name).check_model(model)
+def _check_model(declared: Collection[Traits], model: Ranker, level: float | None) -> None:
+    user = next(name for name in METHODS if traits_of(name).takes("model"))
+    if not any(traits.takes("model") for traits in declared):
+        raise InputError(f"Only the method {user} uses a model. Add --method {user} or --method {AUTO}.")
+    estimator_of(user).check_model(model)
     if level not in (None, model.level):
         raise InputError(
             f"The model's sets were calibrated for level {model.level:g}, not {level}. "

@@ -84,9 +84,7 @@ def detect_with(
     finish = partial(result_of, settings=settings, previewed=to_preview(snapshots.sizes))
     results = score_snapshots(snapshots, settings, finish, RESULT_SCHEMA, block_size).persist()
     try:
-        overview = (
-            (row.counts, row.preview, row.problem) for row in results.select(*OVERVIEW_COLUMNS).collect()
-        )
+        overview = map(tuple, results.select(*OVERVIEW_COLUMNS).collect())
         findings = findings_of(overview, warnings, snapshots._lookalikes)
     except Exception:
         results.unpersist()

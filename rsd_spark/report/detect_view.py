@@ -59,7 +59,10 @@ class DetectView(NamedTuple):
 
 
 def detect_view(folder: Location, record: StoredRun) -> DetectView:
-    methods, source = record["settings"]["methods"], record["demo"]["source"] if "demo" in record else None
+    methods, source = (
+        record["settings"]["methods"],
+        record["demo"].get("source") if "demo" in record else None,
+    )
     overview = _overview(folder, methods) if record["counts"]["snapshots"] > 1 else None
     previews: list[Preview] = read_json(folder / PREVIEW_FILE)
     return DetectView(

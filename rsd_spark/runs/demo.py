@@ -1,12 +1,9 @@
-"""`rsd demo`: the detect job on a generated town, from its files to its page."""
+"""`rsd demo`: learn from an invented platform's history, and find who started each of today's rumors."""
 
 import hashlib
 import logging
-from itertools import product
+from dataclasses import replace
 
-import networkx as nx
-
-from rsd_spark.cascade import simulate
 from rsd_spark.errors import InputError
 from rsd_spark.io.read.inputs import EdgeFiles
 from rsd_spark.io.storage.locations import Location, locate
@@ -14,61 +11,54 @@ from rsd_spark.io.storage.publish import check_target, publishing, read_run
 from rsd_spark.methods.settings import checked_settings
 from rsd_spark.model.delays.law import Exponential
 from rsd_spark.report.page import write_report
+from rsd_spark.report.scorecard import Scorecard, scorecards
+from rsd_spark.runs.demo_platform import ACCOUNTS, PAST_RUMORS, TODAYS_RUMORS, invented_platform
 from rsd_spark.runs.detect import Detected, DetectInputs, detect_into
 from rsd_spark.runs.engines import EngineChoice
-from rsd_spark.runs.inputs import InputFiles
+from rsd_spark.runs.inputs import InputFiles, open_inputs
 
-_METHODS = ("starlike", "posterior", "rumor-centrality", "jordan", "distance")
-_SEED, _INFECTED, _ACQUAINTANCE_RADIUS = 0, 60, 0.075
-_SNAPSHOT = "town"
-_GIVEN = "Ada Ben Cleo Dev Ema Femi Gus Hana Ivo Jun Kai Lena Milo Nia Omar Pia Ravi Sara Tom Uma"
-_FAMILY = "Abe Berg Cruz Diaz Eze Fox Gill Holm Ito Jha Kim Lind Moss Ng Ortiz Park Roy Sato Tan Vega"
+_METHODS = ("auto", "harmonic", "past-starts", "starlike", "random")
+_SEED, _LEVEL = 0, 0.9
+_MODEL_FILE = "model.json"
 
 _log = logging.getLogger(__name__)
 
 
-def run_demo(choice: EngineChoice, out: str, overwrite: bool) -> tuple[Detected, str, Location]:
-    """Also the true source, and the page."""
+def run_demo(choice: EngineChoice, out: str, overwrite: bool) -> tuple[Detected, list[Scorecard], Location]:
+    """Also how each method did, and the page."""
     if choice.checks_early([out]):
         check_target(locate(out), overwrite or _is_demo(locate(out)))
-    source, files = _example()
+    platform = invented_platform(_SEED)
     engine = choice.start([], [out])
     target = locate(out, engine.spark)
     with publishing(target, overwrite or _is_demo(target)) as draft, engine.working():
-        for name, content in files.items():
-            (draft.folder / name).write(content)
-        inputs = DetectInputs(
-            InputFiles(EdgeFiles(str(draft.folder / "edges.csv")), str(draft.folder / "infected.csv"))
+        folder = draft.folder
+        for name, rows in platform.tables.items():
+            (folder / name).write("".join(f"{','.join(row)}\n" for row in rows).encode())
+        _log.info(
+            "A simulated platform has %d accounts. Learning from its %d past rumors.",
+            len(ACCOUNTS),
+            PAST_RUMORS,
         )
-        detected = detect_into(
-            draft.folder, engine, inputs, checked_settings(_METHODS, Exponential(), seed=_SEED)
+        past = InputFiles(
+            EdgeFiles(str(folder / "edges.csv"), direction="backward"), history=str(folder / "history.csv")
         )
+        calibration = engine.calibrate(*open_inputs(engine, past), _LEVEL, _SEED)
+        calibration._publish(folder / _MODEL_FILE, False, {})
+        _log.info(
+            "Today it has %d more, and knows who shared each but not when. Who started them?", TODAYS_RUMORS
+        )
+        settings = checked_settings(_METHODS, Exponential(), seed=_SEED, model=calibration.model)
+        today = DetectInputs(replace(past, infected=str(folder / "infected.csv")))
+        detected = detect_into(folder, engine, today, settings)
         for name, described in detected.record["inputs"].items():
             described["path"] = str(target / f"{name}.csv")
         detected.record["demo"] = {
-            "source": source,
-            "files": {name: _digest(content) for name, content in files.items()},
+            "sources": platform.sources,
+            "files": {name: _digest((folder / name).read()) for name in (*platform.tables, _MODEL_FILE)},
         }
         draft.complete("detect", detected.record)
-    return detected, source, write_report(target)
-
-
-def _example() -> tuple[str, dict[str, bytes]]:
-    """The source of a rumor among people who know their neighbours, and the three files that describe it."""
-    names = [f"{given}.{family}".lower() for given, family in product(_GIVEN.split(), _FAMILY.split())]
-    town = nx.random_geometric_graph(names, _ACQUAINTANCE_RADIUS, seed=_SEED)
-    cascade = simulate(town, size=_INFECTED, seed=_SEED)
-    _log.info("A rumor has reached %d of a generated town's %d people. Who started it?", _INFECTED, len(town))
-    tables = {
-        "edges.csv": [("src", "dst"), *town.edges],
-        "infected.csv": [
-            ("snapshot", "node", "elapsed"),
-            *((_SNAPSHOT, node, f"{cascade.elapsed:.4f}") for node in cascade.infected),
-        ],
-        "truth.csv": [("snapshot", "source"), (_SNAPSHOT, cascade.source)],
-    }
-    texts = {name: "".join(f"{','.join(row)}\n" for row in rows) for name, rows in tables.items()}
-    return cascade.source, {name: text.encode() for name, text in texts.items()}
+    return detected, scorecards(target, _METHODS, platform.sources), write_report(target)
 
 
 def _is_demo(folder: Location) -> bool:

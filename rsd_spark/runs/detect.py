@@ -79,12 +79,15 @@ def detect_into(folder: Location, engine: Engine, inputs: DetectInputs, settings
         timings={"score": round(scored - started, 3), "write": round(time.monotonic() - scored, 3)},
         warnings=findings.warnings,
     )
+    if findings.choices:
+        record["auto"] = findings.choices
     return Detected(record, findings.previews)
 
 
 def _described(settings: Settings, inputs: DetectInputs) -> dict[str, object]:
     return {
         "methods": list(settings.methods),
+        "direction": inputs.files.edges.direction if inputs.files.edges else None,
         "elapsed": inputs.elapsed,
         "ignore_elapsed": inputs.ignore_elapsed,
         "delay": settings.law.describe(),

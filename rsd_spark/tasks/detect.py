@@ -2,6 +2,7 @@
 
 import heapq
 import json
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from itertools import chain, repeat
@@ -10,6 +11,7 @@ from typing import NamedTuple
 import pyarrow as pa
 
 from rsd_spark.errors import InputError
+from rsd_spark.io.storage.publish import ChoiceFacts
 from rsd_spark.methods.cautions import SnapshotCounts, added_up, cautions, snapshot_counts
 from rsd_spark.methods.detection import rank
 from rsd_spark.methods.ranking import ComponentScores, Labelled, Ranking
@@ -62,6 +64,8 @@ class Estimate(NamedTuple):
     model_p: float | None = None
     rim_share: float | None = None
     problem: str | None = None
+    chosen: str | None = None  # like the next, only for `auto`
+    chosen_because: str | None = None
 
 
 class Result(NamedTuple):
@@ -74,16 +78,18 @@ class Result(NamedTuple):
     counts: list[int]
     preview: str | None  # as JSON
     problem: str | None  # with the snapshot's name
+    chosen: list[str]  # by `auto`: the method and the reason, or else empty
 
 
 class Findings(NamedTuple):
     counts: SnapshotCounts
     warnings: list[str]
     previews: list[Preview]  # of the largest snapshots, in falling size
+    choices: list[ChoiceFacts]  # the commonest first
 
 
 RESULT_SCHEMA: pa.Schema = schema_of(Result)
-OVERVIEW_COLUMNS = ("counts", "preview", "problem")
+OVERVIEW_COLUMNS = ("counts", "preview", "problem", "chosen")
 
 
 def tables_of(settings: Settings, given: Given) -> tuple[str, ...]:
@@ -120,18 +126,18 @@ def result_of(
     infectors = infector_rows(snapshot.name, ids, snapshot.size, story) if story else []
     suspects = suspect_rows(snapshot.name, ids, story) if story else []
     problem = next((f"Snapshot {snapshot.name!r}: {row.problem}" for row in estimates if row.problem), None)
-    return Result(
-        scores, estimates, infectors, suspects, list(snapshot_counts(snapshot, rankings)), shown, problem
-    )
+    chosen = next((list(ranking.chosen) for ranking in rankings.values() if ranking.chosen), [])
+    counts = list(snapshot_counts(snapshot, rankings))
+    return Result(scores, estimates, infectors, suspects, counts, shown, problem, chosen)
 
 
 def findings_of(
-    rows: Iterable[tuple[list[int], str | None, str | None]],
+    rows: Iterable[tuple[list[int], str | None, str | None, list[str]]],
     warnings: list[str],
     lookalikes: FindLookalikes,
 ) -> Findings:
     """From every Result's OVERVIEW_COLUMNS."""
-    all_counts, texts, problems = zip(*rows, strict=True)
+    all_counts, texts, problems, chosen = zip(*rows, strict=True)
     counts = added_up(all_counts)
     previews: list[Preview] = [json.loads(text) for text in texts if text]
     previews.sort(key=lambda one: (-one["n_infected"], node_order(one["snapshot"])))
@@ -143,7 +149,9 @@ def findings_of(
     example = min(filter(None, problems), default=None)
     if counts.unanswered == counts.snapshots and example:
         raise InputError(example)
-    return Findings(counts, warnings + cautions(counts, cause, example), previews)
+    tally = Counter(sorted(tuple(own) for own in chosen if own)).most_common()
+    choices = [ChoiceFacts(method=method, because=why, snapshots=count) for (method, why), count in tally]
+    return Findings(counts, warnings + cautions(counts, cause, example), previews, choices)
 
 
 def _scores(name: str, method: str, ranking: Ranking, labelled: Labelled) -> list[Score]:
@@ -155,6 +163,8 @@ def _scores(name: str, method: str, ranking: Ranking, labelled: Labelled) -> lis
 
 def estimate_of(snapshot: Snapshot, method: str, ranking: Ranking, labelled: Labelled) -> Estimate:
     row = Estimate(snapshot.name, method, n_infected=snapshot.size, problem=labelled.problem)
+    if ranking.chosen:
+        row = row._replace(chosen=ranking.chosen.method, chosen_because=ranking.chosen.because)
     if snapshot.has_network:
         row = row._replace(
             n_boundary=snapshot.n_boundary,

@@ -22,7 +22,7 @@ def count_shares(size: int, block_size: int, most: int) -> int:
 
 def run_share(snapshot: Snapshot, settings: Settings, block_size: int, share: int, shares: int) -> Done:
     problems = problems_of(snapshot, settings)
-    own = list(enumerate(plan(problems, settings, block_size)))[share::shares]
+    own = list(enumerate(plan(snapshot, problems, settings, block_size)))[share::shares]
     return [(place, work, run_work(problems, settings, work)) for place, work in own]
 
 

@@ -28,8 +28,17 @@ _ALSO_OURS = {RUN_FILE, REPORT_FILE, ".DS_Store"}
 
 
 class DemoFacts(TypedDict):
-    source: str
+    source: NotRequired[str]  # earlier releases' demo had one rumor
+    sources: NotRequired[dict[str, str]]  # by snapshot
     files: dict[str, str]  # each generated file's SHA-256
+
+
+class ChoiceFacts(TypedDict):
+    """For how many snapshots `auto` took one method for one reason."""
+
+    method: str
+    because: str
+    snapshots: int
 
 
 class RunRecord(TypedDict):
@@ -46,6 +55,7 @@ class RunRecord(TypedDict):
     timings: dict[str, float]
     warnings: list[str]
     demo: NotRequired[DemoFacts]
+    auto: NotRequired[list[ChoiceFacts]]
 
 
 class StoredRun(RunRecord):

@@ -6,6 +6,7 @@ from typing import NotRequired, TypedDict
 class Source(TypedDict):
     node: str
     rivals: list[tuple[str, float]]  # its own likeliest suspects, with their probabilities
+    probability: NotRequired[float | None]
 
 
 class Infection(TypedDict):
@@ -35,6 +36,11 @@ class Leaders(TypedDict):
     count_probabilities: NotRequired[list[float] | None]  # of 1, 2, … sources
     clash: NotRequired[bool]
     problem: NotRequired[str | None]
+    # The second release's lack these too.
+    credible_set: NotRequired[list[str] | None]  # its first few
+    model_p: NotRequired[float | None]
+    chosen: NotRequired[str | None]  # like the next, only for `auto`
+    chosen_because: NotRequired[str | None]
 
 
 class Standings(TypedDict):

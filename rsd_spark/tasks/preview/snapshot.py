@@ -4,7 +4,7 @@ from itertools import chain, islice, repeat
 
 import numpy as np
 
-from rsd_spark.methods.cautions import CLASH_BELOW
+from rsd_spark.methods.cautions import clashes
 from rsd_spark.methods.ranking import Ranking, Story
 from rsd_spark.methods.settings import Settings
 from rsd_spark.model.snapshot.snapshot import Snapshot
@@ -13,7 +13,7 @@ from rsd_spark.tasks.preview.drawing import drawing
 from rsd_spark.tasks.preview.records import Infection, Leaders, Preview, Source
 from rsd_spark.tasks.story import infector_rows
 
-_TOP = 10
+_TOP, _SET_MEMBERS = 10, 20
 _ABSENT_EXAMPLES = 20
 _CURVES = _RIVALS = 5
 _INFECTIONS = 15
@@ -47,6 +47,8 @@ def _leaders(ids: list[str], n_listed: int, ranking: Ranking) -> Leaders:
     # Scores of different components cannot be compared, so the list ends where the ranks start again.
     count = int((ranking.rank == np.arange(1, len(ranking.rank) + 1))[:_TOP].sum())
     labelled, rivals = ranking.labelled(ids), _rivals(ids, ranking)
+    chances = dict(zip(labelled.nodes, labelled.probabilities or (), strict=False))
+    chosen, because = ranking.chosen or (None, None)
     return Leaders(
         nodes=labelled.nodes[:count],
         scores=labelled.scores[:count],
@@ -58,13 +60,17 @@ def _leaders(ids: list[str], n_listed: int, ranking: Ranking) -> Leaders:
         converged=ranking.converged,
         reasons=list(ranking.reasons[:count]),
         sources=[
-            Source(node=node, rivals=own)
+            Source(node=node, rivals=own, probability=chances.get(node))
             for node, own in zip(labelled.sources, chain(rivals, repeat([])), strict=False)
         ],
         unlisted=[ids[node] for node in ranking.nodes[:count].tolist() if node >= n_listed],
         count_probabilities=ranking.story.count_probability[1:].tolist() if ranking.story else None,
-        clash=ranking.model_p is not None and ranking.model_p < CLASH_BELOW,
+        clash=clashes(ranking),
         problem=labelled.problem,
+        credible_set=labelled.credible_set and labelled.credible_set[:_SET_MEMBERS],
+        model_p=ranking.model_p,
+        chosen=chosen,
+        chosen_because=because,
     )
 
 

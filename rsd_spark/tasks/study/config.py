@@ -16,7 +16,7 @@ from rsd_spark.io.read.survey import survey
 from rsd_spark.io.read.text import read_text
 from rsd_spark.io.storage.delay_files import resolve_delay
 from rsd_spark.io.storage.locations import is_remote, locate
-from rsd_spark.methods.registry import METHODS, traits_of
+from rsd_spark.methods.registry import CHOICES, traits_of
 from rsd_spark.methods.settings import Settings, checked_settings
 from rsd_spark.methods.source_count import DEFAULT_PRIOR, checked_prior
 from rsd_spark.model.delays.law import DelayLaw
@@ -91,7 +91,7 @@ def _study(table: Table, folder: str) -> Study:
 
 
 def _settings(table: Table, assumed: dict[str, DelayLaw]) -> Settings:
-    methods = each(table, "methods", partial(one_of, METHODS), _DEFAULT_METHODS)
+    methods = each(table, "methods", partial(one_of, CHOICES), _DEFAULT_METHODS)
     for name in methods:
         if not set(traits_of(name).needs) <= {"network"}:
             raise InputError(
