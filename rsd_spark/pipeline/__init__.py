@@ -2,23 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from rsd_spark._lazy import lazy_names
-
-if TYPE_CHECKING:
-    from rsd_spark.pipeline.calibrate import calibrate_ranker
-    from rsd_spark.pipeline.detect import detect_sources
-    from rsd_spark.pipeline.evaluate import evaluate_detections
-    from rsd_spark.pipeline.extract.snapshots import extract_snapshots
-    from rsd_spark.pipeline.read.load import (
-        load_candidates,
-        load_history,
-        load_infected,
-        load_network,
-        load_truth,
-    )
-    from rsd_spark.pipeline.runtime.session import start_spark
-    from rsd_spark.pipeline.simulate import simulate_cascades
-    from rsd_spark.pipeline.summary import summarize
+import lazy_loader
 
 __all__ = [
     "calibrate_ranker",
@@ -35,16 +19,32 @@ __all__ = [
     "summarize",
 ]
 
-__getattr__ = lazy_names(
-    __name__,
-    {
-        "calibrate": ["calibrate_ranker"],
-        "detect": ["detect_sources"],
-        "evaluate": ["evaluate_detections"],
-        "extract.snapshots": ["extract_snapshots"],
-        "read.load": ["load_candidates", "load_history", "load_infected", "load_network", "load_truth"],
-        "runtime.session": ["start_spark"],
-        "simulate": ["simulate_cascades"],
-        "summary": ["summarize"],
-    },
-)
+if TYPE_CHECKING:
+    from rsd_spark.pipeline.calibrate import calibrate_ranker
+    from rsd_spark.pipeline.detect import detect_sources
+    from rsd_spark.pipeline.evaluate import evaluate_detections
+    from rsd_spark.pipeline.extract.snapshots import extract_snapshots
+    from rsd_spark.pipeline.read.load import (
+        load_candidates,
+        load_history,
+        load_infected,
+        load_network,
+        load_truth,
+    )
+    from rsd_spark.pipeline.runtime.session import start_spark
+    from rsd_spark.pipeline.simulate import simulate_cascades
+    from rsd_spark.pipeline.summary import summarize
+else:
+    __getattr__, __dir__, _ = lazy_loader.attach(
+        __name__,
+        submod_attrs={
+            "calibrate": ["calibrate_ranker"],
+            "detect": ["detect_sources"],
+            "evaluate": ["evaluate_detections"],
+            "extract.snapshots": ["extract_snapshots"],
+            "read.load": ["load_candidates", "load_history", "load_infected", "load_network", "load_truth"],
+            "runtime.session": ["start_spark"],
+            "simulate": ["simulate_cascades"],
+            "summary": ["summarize"],
+        },
+    )

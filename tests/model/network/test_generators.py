@@ -1,5 +1,8 @@
+from collections import Counter
+
 import networkx as nx
 import numpy as np
+from scipy import stats
 
 from rsd_spark.model.network.generators import checked_recipe
 
@@ -10,8 +13,9 @@ def drawn(family, nodes, seed=0, **keys):
 
 
 def test_random_trees_are_uniform_over_labelled_trees():
-    trees = {frozenset(drawn("random-tree", 4, seed).edges) for seed in range(200)}
-    assert len(trees) == 4**2  # Cayley's formula
+    counts = Counter(tuple(nx.to_prufer_sequence(drawn("random-tree", 4, seed))) for seed in range(2000))
+    assert len(counts) == 4**2  # Cayley's formula
+    assert stats.chisquare(list(counts.values())).pvalue > 0.001
 
 
 def test_a_regular_tree_has_one_inner_degree():
