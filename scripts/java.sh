@@ -8,7 +8,7 @@ is_usable_java() {
 find_java_home() {
     local home
     for home in "$(realpath -q "$(command -v java)" | sed 's|/bin/java$||')" /usr/lib/jvm/*; do
-        if is_usable_java "$home/bin/java"; then
+        if [ -n "$home" ] && is_usable_java "$home/bin/java"; then
             echo "$home"
             return
         fi
