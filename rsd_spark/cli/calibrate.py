@@ -15,6 +15,11 @@ if TYPE_CHECKING:
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = (
+        "Give --history, in which each rumor's source is its earliest member, or --infected with --truth, "
+        "in which a rumor may have several. One with no infected source is left out, with a warning. The "
+        "default level of 0.9 needs 40 past rumors, or labelled ones from 25 different sources."
+    )
     options.add_edges(parser, required=False)
     options.add_history(parser)
     options.add_infected(parser, "the nodes of each labelled rumor", required=False)

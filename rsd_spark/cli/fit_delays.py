@@ -15,6 +15,14 @@ log = logging.getLogger(__name__)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = (
+        "The samples are a local file of at least 10 positive delays, by default in the column delay, lag "
+        "or duration, or the only one. Empty cells are left out, with a warning. If a coarse clock gave "
+        "delays of 0, replace each by half of its step. The Kolmogorov distance is the largest gap between "
+        "the fitted and the observed distribution functions. Lower is better, for it and for BIC. A warning "
+        "comes when it passes both 0.05 and 1.63 / sqrt(n), the most that the noise of n delays usually "
+        "gives."
+    )
     parser.add_argument("--samples", required=True, metavar="PATH", help="observed delays, one to a row")
     parser.add_argument("--column", metavar="C", help="the column of delays: a name, or a position from 1")
     options.add_out(parser, "FILE")

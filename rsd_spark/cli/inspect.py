@@ -15,6 +15,10 @@ if TYPE_CHECKING:
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = (
+        "--json prints nodes, edges, isolated_nodes, degree, components, largest_component, rows, "
+        "self_loops, repeated_edges and input, and with --infected also infected."
+    )
     options.add_edges(parser)
     options.add_infected(
         parser, "also show how this list is read, and how much of it the network knows", False

@@ -9,6 +9,14 @@ from rsd_spark.errors import require_positive, require_whole
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = (
+        "The model is continuous-time SI or SIR, simulated exactly. Rumors are named 0 to R - 1, and each "
+        "depends only on the seed and its number. --size counts unlisted nodes too, and a size that no "
+        "source can reach is refused; a drawn source that cannot reach it is drawn again. The elapsed time "
+        "is then the instant before the next infection, or that of the last one if nobody is left. The "
+        "posterior takes a snapshot's time as chosen without regard to the rumor, which is only nearly so "
+        "for --size with unlisted nodes or unknown recoveries."
+    )
     options.add_edges(parser)
     parser.add_argument("--runs", type=int, required=True, metavar="R", help="how many rumors to spread")
     stop = parser.add_mutually_exclusive_group(required=True)

@@ -9,6 +9,10 @@ from rsd_spark.cli.tables import print_warnings
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = (
+        "A summary of more than 60 rows is printed pooled over each network's nodes and stops. The table "
+        "always has every cell."
+    )
     parser.add_argument("config", metavar="CONFIG.toml", help="the study's definition")
     options.add_out(parser)
     parser.add_argument("--runs", type=int, metavar="R", help="cascades in each cell (default: the file's)")
