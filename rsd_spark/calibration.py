@@ -51,13 +51,13 @@ def calibrate(
         truth = {"snapshot": [name for name, _ in rows], "source": [source for _, source in rows]}
     given = {"infected": (infected, INFECTED), "truth": (truth, TRUTH), "history": (history, HISTORY)}
     tables = {name: table_of(name, frame, spec) for name, (frame, spec) in given.items() if frame is not None}
-    calibration = calibrate_tables(None if network is None else _held(network), tables, level, seed, map_here)
+    calibration = calibrate_tables(None if network is None else held(network), tables, level, seed, map_here)
     for warning in calibration.warnings:
         warnings.warn(as_arguments(warning), RsdWarning, stacklevel=3)
     return calibration
 
 
-def _held(graph: Any) -> HeldNetwork:
+def held(graph: Any) -> HeldNetwork:
     network = as_network(graph)
     ids = pa.array(map(str, network.nodes), pa.large_string())
     return HeldNetwork(NamedNetwork(ids, network._adjacency), network.direction, network.weighted)

@@ -6,9 +6,14 @@ from collections.abc import Sequence
 from rsd_spark.cli.tables import print_table, print_warnings, printable
 from rsd_spark.io.storage.publish import RunRecord
 from rsd_spark.methods.cautions import SI_ASSUMPTION
-from rsd_spark.methods.registry import traits_of
 from rsd_spark.runs.detect import Detected
-from rsd_spark.tasks.preview.answer import answer_of, leading_method, named_sources, traits_behind
+from rsd_spark.tasks.preview.answer import (
+    answer_of,
+    assumes_model,
+    leading_method,
+    named_sources,
+    traits_behind,
+)
 from rsd_spark.tasks.preview.records import Leaders, Preview
 
 _SHOWN_SUSPECTS = 5
@@ -24,9 +29,7 @@ def print_result(detected: Detected) -> None:
     else:
         print_answers(record, previews)
         _print_comparison(previews)
-    named = [method for method in record["settings"]["methods"] if not traits_of(method).chooses]
-    chosen = [choice["method"] for choice in record.get("auto", ())]
-    if any(traits_of(method).assumes_model for method in (*named, *chosen)):
+    if assumes_model(record, record["settings"]["methods"]):
         print(SI_ASSUMPTION)
 
 
@@ -40,10 +43,11 @@ def print_answer(preview: Preview) -> None:
     )
     lines = {
         f"Likeliest source{'s' * (len(answer.sources) > 1)}": ", ".join(answer.sources) or "none",
-        "How sure": ". ".join(filter(None, [answer.chance, answer.sureness])),
+        "How sure": ". ".join(filter(None, [", ".join(answer.chances), answer.sureness])),
         "Suspects": f"{answer.suspects_are}: {members}" if members else "",
         "Why": answer.why,
         "Method": answer.method,
+        "Model check": answer.check,
     }
     for label, text in lines.items():
         # An id is never broken, so that it can be copied.
@@ -64,7 +68,7 @@ def print_answers(record: RunRecord, previews: list[Preview]) -> None:
         "snapshot": [preview["snapshot"] for preview in previews],
         "infected": [preview["n_infected"] for preview in previews],
         "likeliest source": [", ".join(answer.sources) or None for answer in answers],
-        "chance": [answer.chance for answer in answers],
+        "chance": [", ".join(answer.chances) or None for answer in answers],
         "suspects": [top["set_size"] for top in tops],
         "method": [traits_behind(lead, top).name for top in tops],
         "why": [next(iter(top["reasons"][0]), None) if top["reasons"] else None for top in tops],

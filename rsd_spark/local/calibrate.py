@@ -8,6 +8,7 @@ import pyarrow.compute as pc
 from rsd_spark.local.inputs import LocalNetwork
 from rsd_spark.local.processes import Mapper
 from rsd_spark.local.snapshots import LocalSnapshots
+from rsd_spark.methods.settings import Settings
 from rsd_spark.tasks.calibrate.describe import compared_settings, describe
 from rsd_spark.tasks.calibrate.fit import Calibration, fit, fitting_for
 from rsd_spark.tasks.calibrate.labels import (
@@ -23,9 +24,14 @@ from rsd_spark.tasks.extract import Rumors
 
 
 def calibrate(
-    network: LocalNetwork | None, tables: dict[str, pa.Table], level: float, seed: int, mapper: Mapper
+    network: LocalNetwork | None,
+    tables: dict[str, pa.Table],
+    level: float,
+    seed: int,
+    mapper: Mapper,
+    compares: bool = True,
 ) -> Calibration:
-    """`tables` may have `infected`, `truth` and `history`."""
+    """`tables` may have `infected`, `truth` and `history`. Comparing methods costs far more than the fit."""
     require_something_to_learn(
         network is not None, *(name in tables for name in ("infected", "truth", "history"))
     )
@@ -37,7 +43,7 @@ def calibrate(
     )
     fitting = fitting_for(labels, rumors.given, level, seed)
     snapshots = LocalSnapshots(rumors, seed, only_earlier=True)
-    settings = compared_settings(rumors.given, level, seed)
+    settings = compared_settings(rumors.given, level, seed) if compares else Settings((), seed=seed)
     parts = snapshots.score(settings, partial(describe, settings=settings, given=rumors.given), list, mapper)
     return fit((one for part in parts for one in part), labels, fitting, snapshots.lookalikes)
 

@@ -36,15 +36,19 @@ def second_choice(posterior: Ranking) -> Chosen | None:
 
 
 def without_latecomers(
-    snapshot: Snapshot, scored: list[ComponentScores], settings: Settings
-) -> list[ComponentScores]:
+    chosen: Chosen, snapshot: Snapshot, scored: list[ComponentScores], settings: Settings
+) -> tuple[Chosen, list[ComponentScores]]:
     """Under any model, a node that was infected after another is not the one source."""
     times = snapshot.sightings.times
     if times is None or not snapshot.sightings.has_times or settings.source_count != 1:
-        return scored
+        return chosen, scored
     in_time = ~(times > np.nanmin(times))
     parts = [_among(part, in_time[part.nodes]) for part in scored if in_time[part.nodes].any()]
-    return parts or scored
+    if not parts:
+        return chosen, scored
+    return chosen._replace(
+        because=f"{chosen.because}; the known times rule out all who came after another"
+    ), parts
 
 
 def _model_free(why: str) -> Chosen:

@@ -117,8 +117,8 @@ def _rank_by_choice(
             return replace(tried, chosen=chosen)
         chosen, model_p = fallback, tried.model_p
         scored = score_components(snapshot, replace(settings, methods=(chosen.method,)))
-    ranking = ranking_by(chosen.method, without_latecomers(snapshot, scored, settings))
-    return replace(ranking, chosen=chosen, model_p=model_p)
+    chosen, scored = without_latecomers(chosen, snapshot, scored, settings)
+    return replace(ranking_by(chosen.method, scored), chosen=chosen, model_p=model_p)
 
 
 def _rank_by(

@@ -38,7 +38,10 @@ def sizes_chart(sizes: Floats) -> Chart:
 
     def draw(axes: Axes) -> None:
         wide = high > 30 * low
-        ends = (np.geomspace if wide else np.linspace)(low, high + 1, _BINS + 1)
+        step = np.ceil(
+            (high + 1 - low) / _BINS
+        )  # a whole one, or some bars would hold more sizes than others
+        ends = np.geomspace(low, high + 1, _BINS + 1) if wide else np.arange(low, high + 1 + step, step)
         _histogram(axes, sizes, np.unique(ends.round()) - 0.5, "infected nodes")
         if wide:
             axes.set_xscale("log")
@@ -46,7 +49,7 @@ def sizes_chart(sizes: Floats) -> Chart:
         axes.xaxis.set_major_locator(LogLocator() if wide else MaxNLocator(5, integer=True, min_n_ticks=1))
         axes.xaxis.set_major_formatter(PLAIN)
 
-    return chart("Snapshots by size", draw, 200, 56)
+    return chart("Rumors by size", draw, 200, 56)
 
 
 def shares_chart(shares: Floats) -> Chart:
@@ -54,7 +57,7 @@ def shares_chart(shares: Floats) -> Chart:
         _histogram(axes, shares, np.linspace(0, 1, _BINS + 1), "infected nodes in the largest component")
         axes.xaxis.set_major_formatter(PERCENT)
 
-    return chart("Snapshots by connectedness", draw, 200, 56)
+    return chart("Rumors by connectedness", draw, 200, 56)
 
 
 def _histogram(axes: Axes, values: Floats, ends: Floats, label: str) -> None:

@@ -1,5 +1,6 @@
 """A preview's rumor graph as shapes for the template, which gives each node its id and its shades."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ SHADES = ("#fdf0d0", "#fbc15e", "#ee7b30", "#c7302b", "#6d0f2b")
 _COLOUR_MAP = LinearSegmentedColormap.from_list("suspicion", SHADES)
 _UNSCORED = "#c3cad3"
 _WIDTH, _MOST_HEIGHT, _MARGIN = 640, 560, 30
-_LONGEST_EDGE = 90
+_LONGEST_EDGE, _LONGEST_ARROWHEAD = 90, 7
 _BOUNDARY_LENGTH, _BOUNDARY_RADIUS = 0.7, 3
 _LABEL_LETTERS, _REACHES = 18, (24, 45, 70, 100, 135)
 _LETTER_WIDTH, _LETTER_HEIGHT = 13, 26  # on a phone, where labels are largest beside the drawing
@@ -24,10 +25,11 @@ class Dot(NamedTuple):
     at: Ints
     shades: list[str]  # by method, like the next
     ranks: list[int | str]
-    absent: bool
+    kind: str  # "absent", "unlisted" or empty
 
 
 class Label(NamedTuple):
+    node: str
     text: str
     at: Ints
     to: Ints
@@ -44,28 +46,35 @@ class Picture(NamedTuple):
     edges: str
     boundary_edges: str
     labels: list[Label]
+    one_way: str  # the arrowheads of those edges
+    infections: str
+    recovered: Ints
 
 
 def draw(drawing: Drawing, labelled: list[str]) -> Picture:
     """The nodes in `labelled` get a ring and their id in print."""
     ids, methods = drawing["nodes"], drawing["methods"].values()
     size = len(ids)
-    inner = np.array(drawing["edges"], dtype=int).reshape(-1, 2)
+    inner = _pairs(drawing["edges"])
     touches = [(size + index, node) for index, touched in enumerate(drawing["boundary"]) for node in touched]
-    outer = np.array(touches, dtype=int).reshape(-1, 2)
+    outer = _pairs(touches)
     lengths = np.repeat([1.0, _BOUNDARY_LENGTH], [len(inner), len(outer)])
     radius = round(float(np.clip(65 / np.sqrt(size), 4.5, 11)), 1)
     radii = np.repeat([radius, _BOUNDARY_RADIUS], [size, len(drawing["boundary"])])
     fitted, height = _fitted(lay_out(len(radii), np.vstack([inner, outer]), lengths))
     places = pushed_apart(fitted, radii + 1.5).clip(radius, [_WIDTH - radius, height - radius]).astype(int)
     shades = [_shades(method["scores"]) for method in methods]
+    kinds = dict.fromkeys(drawing["absent"], "absent") | dict.fromkeys(
+        drawing.get("unlisted", ()), "unlisted"
+    )
+    one_way, infections = _pairs(drawing.get("one_way", [])), _pairs(drawing.get("infections", []))
     nodes = [
         Dot(
             id=ids[node],
             at=places[node],
             shades=[own[node] for own in shades],
             ranks=[method["ranks"][node] or "" for method in methods],
-            absent=node in drawing["absent"],
+            kind=kinds.get(node, ""),
         )
         for node in reversed(range(size))  # the leaders come first in the preview, and must lie on top
     ]
@@ -79,7 +88,14 @@ def draw(drawing: Drawing, labelled: list[str]) -> Picture:
         edges=_path(places, inner),
         boundary_edges=_path(places, outer),
         labels=_labels({node: places[ids.index(node)] for node in labelled if node in ids}, places, height),
+        one_way=_arrowheads(places, one_way, radius),
+        infections=_path(places, infections) + _arrowheads(places, infections, radius),
+        recovered=places[drawing.get("recovered", [])],
     )
+
+
+def _pairs(pairs: Sequence[Sequence[int]]) -> Ints:
+    return np.array(pairs, dtype=int).reshape(-1, 2)
 
 
 def _fitted(places: Floats) -> tuple[Floats, int]:
@@ -103,6 +119,16 @@ def _path(places: Ints, edges: Ints) -> str:
     return "".join("M{} {} {} {}".format(*ends) for ends in places[edges].reshape(-1, 4).tolist())
 
 
+def _arrowheads(places: Ints, arcs: Ints, radius: float) -> str:
+    """Each has its tip on the rim of the node that it points to."""
+    along = places[arcs[:, 1]] - places[arcs[:, 0]]
+    along = along / np.maximum(np.hypot(*along.T), 1)[:, None]
+    tips, length = places[arcs[:, 1]] - (radius + 1) * along, min(radius, _LONGEST_ARROWHEAD)
+    bases, across = tips - length * along, 0.4 * length * along[:, ::-1] * [1, -1]
+    corners = np.hstack([tips, bases + across, bases - across]).round(1).tolist()
+    return "".join("M{:g} {:g} {:g} {:g} {:g} {:g}Z".format(*own) for own in corners)
+
+
 def _labels(named: dict[str, Ints], places: Ints, height: int) -> list[Label]:
     """Suspects lie close together, so each label takes the nearby spot where it hides the least."""
     angles = np.linspace(0, 2 * np.pi, 24, endpoint=False)
@@ -123,5 +149,5 @@ def _labels(named: dict[str, Ints], places: Ints, height: int) -> list[Label]:
             cost += 100 * (abs(centres - centre) < half + other_half).all(axis=1)
         best = cost.argmin()
         taken.append((centres[best], half))
-        labels.append(Label(text, place, ends[best], sides[best]))
+        labels.append(Label(node, text, place, ends[best], sides[best]))
     return labels

@@ -2,23 +2,32 @@
 
 import hashlib
 import logging
-from dataclasses import replace
 
+import pandas as pd
+
+from rsd_spark.calibration import held
 from rsd_spark.errors import InputError
+from rsd_spark.io.read.columns import HISTORY
+from rsd_spark.io.read.frames import table_of
 from rsd_spark.io.read.inputs import EdgeFiles
 from rsd_spark.io.storage.locations import Location, locate
 from rsd_spark.io.storage.publish import check_target, publishing, read_run
+from rsd_spark.local.calibrate import calibrate
+from rsd_spark.local.processes import map_here
 from rsd_spark.methods.settings import checked_settings
 from rsd_spark.model.delays.law import Exponential
+from rsd_spark.model.network.in_memory import Network
 from rsd_spark.report.page import write_report
 from rsd_spark.report.scorecard import Scorecard, scorecards
-from rsd_spark.runs.demo_platform import ACCOUNTS, PAST_RUMORS, TODAYS_RUMORS, invented_platform
+from rsd_spark.runs.demo_platform import ACCOUNTS, PAST_RUMORS, TODAYS_RUMORS, Platform, invented_platform
 from rsd_spark.runs.detect import Detected, DetectInputs, detect_into
 from rsd_spark.runs.engines import EngineChoice
-from rsd_spark.runs.inputs import InputFiles, open_inputs
+from rsd_spark.runs.inputs import InputFiles
+from rsd_spark.tasks.calibrate.fit import Calibration
 
 _METHODS = ("auto", "harmonic", "past-starts", "starlike", "random")
 _SEED, _LEVEL = 0, 0.9
+_DIRECTION = "backward"  # from followee to follower
 _MODEL_FILE = "model.json"
 
 _log = logging.getLogger(__name__)
@@ -40,16 +49,19 @@ def run_demo(choice: EngineChoice, out: str, overwrite: bool) -> tuple[Detected,
             len(ACCOUNTS),
             PAST_RUMORS,
         )
-        past = InputFiles(
-            EdgeFiles(str(folder / "edges.csv"), direction="backward"), history=str(folder / "history.csv")
-        )
-        calibration = engine.calibrate(*open_inputs(engine, past), _LEVEL, _SEED)
+        calibration = _learned(platform)
         calibration._publish(folder / _MODEL_FILE, False, {})
         _log.info(
             "Today it has %d more, and knows who shared each but not when. Who started them?", TODAYS_RUMORS
         )
         settings = checked_settings(_METHODS, Exponential(), seed=_SEED, model=calibration.model)
-        today = DetectInputs(replace(past, infected=str(folder / "infected.csv")))
+        today = DetectInputs(
+            InputFiles(
+                EdgeFiles(str(folder / "edges.csv"), direction=_DIRECTION),
+                str(folder / "infected.csv"),
+                history=str(folder / "history.csv"),
+            )
+        )
         detected = detect_into(folder, engine, today, settings)
         for name, described in detected.record["inputs"].items():
             described["path"] = str(target / f"{name}.csv")
@@ -59,6 +71,14 @@ def run_demo(choice: EngineChoice, out: str, overwrite: bool) -> tuple[Detected,
         }
         draft.complete("detect", detected.record)
     return detected, scorecards(target, _METHODS, platform.sources), write_report(target)
+
+
+def _learned(platform: Platform) -> Calibration:
+    """The model of `rsd calibrate`. Its comparison is left out, or a first run would compile every method."""
+    header, *rows = platform.tables["history.csv"]
+    tables = {"history": table_of("history", pd.DataFrame(rows, columns=header), HISTORY)}
+    network = held(Network(platform.tables["edges.csv"][1:], _DIRECTION))
+    return calibrate(network, tables, _LEVEL, _SEED, map_here, compares=False)
 
 
 def _is_demo(folder: Location) -> bool:

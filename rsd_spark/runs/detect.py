@@ -87,7 +87,6 @@ def detect_into(folder: Location, engine: Engine, inputs: DetectInputs, settings
 def _described(settings: Settings, inputs: DetectInputs) -> dict[str, object]:
     return {
         "methods": list(settings.methods),
-        "direction": inputs.files.edges.direction if inputs.files.edges else None,
         "elapsed": inputs.elapsed,
         "ignore_elapsed": inputs.ignore_elapsed,
         "delay": settings.law.describe(),

@@ -69,15 +69,8 @@ def fit(
     absent = f"{total.absent:,} of {total.infected:,} infected ids are not in the network."
     if total.absent:
         warnings.append(absent)
-    held_out = cross_validate(examples, fitting)
-    verdicts = {CALIBRATED.name: list(held_out.values())}
-    for method in snapshots[0].answers:
-        answers = ((snapshots[index], snapshots[index].answers[method], sources[index]) for index in held_out)
-        verdicts[method] = [
-            judge(one.snapshot, answer.nodes, answer.credible_set, own) for one, answer, own in answers
-        ]
-    comparison = compare([examples[index] for index in held_out], verdicts)
-    if not any(row["beats_random"] for row in comparison):
+    comparison = _compared(snapshots, sources, examples, fitting) if snapshots[0].answers else []
+    if comparison and not any(row["beats_random"] for row in comparison):
         warnings.append("No method clearly beats random on these snapshots. Trust none of their rankings.")
     warnings += _direction_warnings(snapshots, examples, fitting.trained_on.direction)
     model = fitting.fit(examples)
@@ -90,6 +83,19 @@ def fit(
     }
     shown = [f"{warning} {cause}" if cause and warning == absent else warning for warning in warnings]
     return Calibration(model, comparison, counts, shown, fitting.seed, warnings)
+
+
+def _compared(
+    snapshots: list[Described], sources: list[list[str]], examples: list[Example], fitting: Fitting
+) -> list[Compared]:
+    held_out = cross_validate(examples, fitting)
+    verdicts = {CALIBRATED.name: list(held_out.values())}
+    for method in snapshots[0].answers:
+        answers = ((snapshots[index], snapshots[index].answers[method], sources[index]) for index in held_out)
+        verdicts[method] = [
+            judge(one.snapshot, answer.nodes, answer.credible_set, own) for one, answer, own in answers
+        ]
+    return compare([examples[index] for index in held_out], verdicts)
 
 
 def _groups(labels: Labels, fitting: Fitting) -> list[str]:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from rsd_spark.io.storage.publish import RunRecord
 from rsd_spark.methods.base import Traits
 from rsd_spark.methods.rationale import rationale_of
 from rsd_spark.methods.registry import AUTO, traits_of
@@ -15,13 +16,14 @@ class Answer(NamedTuple):
     """Ids are kept apart from the sentences, so that a page can set them as text of their own."""
 
     sources: list[str]  # empty if there is no estimate, which `why` then explains
-    chance: str | None  # of each source in turn
+    chances: list[str]  # of each source in turn, or empty
     sureness: str  # what the chance rests on, or why there is none
     suspects_are: str
     suspects: list[str]
     more_suspects: int
     why: str
     method: str
+    check: str = ""  # what the model check found, if it ran
 
 
 def leading_method(methods: Sequence[str]) -> str:
@@ -34,6 +36,13 @@ def leading_method(methods: Sequence[str]) -> str:
 def traits_behind(method: str, top: Leaders) -> Traits:
     """Of the method that gave these suspects."""
     return traits_of(top.get("chosen") or method)
+
+
+def assumes_model(record: RunRecord, methods: Sequence[str]) -> bool:
+    """Whether any probability that these methods gave in this run rests on the SI model."""
+    chosen = [choice["method"] for choice in record.get("auto", ())]
+    behind = (one for method in methods for one in (chosen if traits_of(method).chooses else [method]))
+    return any(traits_of(method).assumes_model for method in behind)
 
 
 def named_sources(top: Leaders) -> list[str]:
@@ -50,24 +59,38 @@ def sentence_of(reasons: Sequence[str]) -> str:
     return f"{text[:1].upper()}{text[1:]}."
 
 
+def choice_in_words(method: str, chosen: str | None, because: str | None) -> str:
+    return f"{method} chose {chosen}, because {because}." if chosen else method
+
+
 def answer_of(preview: Preview) -> Answer:
     method = leading_method(list(preview["methods"]))
     top = preview["methods"][method]
     traits, sources = traits_behind(method, top), named_sources(top)
-    told = f"{method} chose {traits.name}, because {top['chosen_because']}" if top.get("chosen") else method
+    told = choice_in_words(method, top.get("chosen"), top.get("chosen_because"))
     if not sources:
-        return Answer([], None, "", "", [], 0, top.get("problem") or "No candidate is infected.", told)
+        return Answer([], [], "", "", [], 0, top.get("problem") or "No candidate is infected.", told)
     chances = [source.get("probability") for source in top.get("sources", ())]
     known = [chance for chance in chances if chance is not None] or (top["probabilities"] or [])[:1]
-    chance = ", ".join(map(percent, known)) if len(known) == len(sources) else None
     return Answer(
         sources,
-        chance,
+        list(map(percent, known)) if len(known) == len(sources) else [],
         _sureness(method, traits, top),
         *_suspects(top, sources),
         _why(traits, top, sources, preview),
         told,
+        _check(top),
     )
+
+
+def _check(top: Leaders) -> str:
+    p_value = top.get("model_p")
+    if p_value is None:
+        return ""
+    shown = "p < 0.001" if p_value < 0.001 else f"p = {p_value:.2g}"
+    if top["clash"]:
+        return f"Failed ({shown}): the rumor does not look like one that the model makes."
+    return f"Passed ({shown}), which is no proof that the model fits."
 
 
 def _sureness(method: str, traits: Traits, top: Leaders) -> str:
@@ -76,13 +99,13 @@ def _sureness(method: str, traits: Traits, top: Leaders) -> str:
         if method != AUTO and not traits.is_guess:
             notes.append(f"--method {AUTO} gives one where the evidence allows.")
     elif not traits.assumes_model:
-        notes = ["Learned from past rumors, and holds for rumors like them."]
+        notes = ["The chance is learned from past rumors, and holds for rumors like them."]
     elif top.get("clash"):
-        notes = ["Do not rely on this: the rumor fails the model check."]
+        notes = ["Do not rely on the chance: the rumor fails the model check."]
     elif top["converged"] is False:
-        notes = ["Do not rely on this: the posterior has not converged."]
+        notes = ["Do not rely on the chance: the posterior has not converged."]
     else:
-        notes = ["This holds only if the rumor spread as the model says, and real rumors seldom do."]
+        notes = ["The chance holds only if the rumor spread as the model says, and real ones seldom do."]
     counts, count = top.get("count_probabilities"), len(named_sources(top))
     if counts and max(counts) < 1:
         notes.append(
@@ -99,7 +122,7 @@ def _suspects(top: Leaders, sources: list[str]) -> tuple[str, list[str], int]:
         return "Next in the ranking", [node for node in top["nodes"] if node not in sources][:_RUNNERS_UP], 0
     members = top.get("credible_set") or []
     held = "the source" if len(sources) == 1 else "any one source"
-    claim = f"{size:,} node{'s' * (size > 1)}, in a set that holds {held} {percent(mass)} of the time"
+    claim = f"{size:,} node{'s' * (size > 1)}, in a set that should hold {held} {percent(mass)} of the time"
     return claim, members, size - len(members) if members else 0
 
 

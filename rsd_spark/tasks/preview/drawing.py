@@ -4,12 +4,13 @@ import math
 
 import numpy as np
 
-from rsd_spark.methods.ranking import Ranking
+from rsd_spark.methods.ranking import Ranking, Story
 from rsd_spark.methods.registry import traits_of
 from rsd_spark.model.numeric.arrays import Flags, Ints
 from rsd_spark.model.snapshot.arcs import entries_of
 from rsd_spark.model.snapshot.rumor_graph import RumorGraph, breadth_first
 from rsd_spark.model.snapshot.snapshot import Snapshot
+from rsd_spark.tasks.preview import overlay
 from rsd_spark.tasks.preview.records import Drawing, Standings
 
 _MOST_NODES, _MOST_EDGES = 250, 700
@@ -20,7 +21,12 @@ _ROOM_FOR_OTHERS = 30
 
 
 def drawing(
-    ids: list[str], snapshot: Snapshot, rankings: dict[str, Ranking], main: int, leaders: Ints
+    ids: list[str],
+    snapshot: Snapshot,
+    rankings: dict[str, Ranking],
+    story: Story | None,
+    main: int,
+    leaders: Ints,
 ) -> Drawing:
     heads = (
         ranking.nodes[:1] if ranking.sources is None else ranking.sources
@@ -28,6 +34,7 @@ def drawing(
         if not traits_of(method).is_guess
     )
     named = np.concatenate([leaders[:0], *heads])
+    unlisted = overlay.unlisted_to_draw(snapshot, story, named)
     named, component_of = named[named < snapshot.size], snapshot.component_of
     wanted = np.concatenate([leaders[:1], named, leaders[1:]])
     rest = range(min(len(snapshot.components), _MOST_OTHER_COMPONENTS + 1))
@@ -50,18 +57,30 @@ def drawing(
             boundary, thinned = _boundary(graph, nodes)
         pieces.append(members[nodes])
         drawn += len(nodes)
-    shown, tree, others = np.concatenate(pieces), np.concatenate(spanning), np.concatenate(further)
+    shown, tree, others = (
+        np.concatenate([*pieces, unlisted]),
+        np.concatenate(spanning),
+        np.concatenate(further),
+    )
+    arcs = overlay.arcs_among(snapshot, shown) if snapshot.scene else set()
+    to_unlisted = sorted({(min(arc), max(arc)) for arc in arcs if max(arc) >= drawn})
+    others = np.vstack([others, np.array(to_unlisted, dtype=np.int64).reshape(-1, 2)])
+    kept = [*tree.tolist(), *others[_evenly(len(others), _MOST_EDGES - len(tree))].tolist()]
+    in_main = np.append(component_of == main, np.ones(len(ids) - snapshot.size, dtype=bool))
     return {
         "nodes": [ids[node] for node in shown],
         "main_size": snapshot.size - outside,
-        "absent": np.flatnonzero(snapshot.absent[shown]).tolist(),
-        "edges": [*tree.tolist(), *others[_evenly(len(others), _MOST_EDGES - len(tree))].tolist()],
+        "absent": np.flatnonzero(snapshot.absent[shown[:drawn]]).tolist(),
+        "edges": kept,
         "n_edges": len(tree) + len(others),
-        "boundary": boundary,
-        "boundary_thinned": thinned,
-        "methods": {
-            method: _standings(ranking, shown, component_of == main) for method, ranking in rankings.items()
-        },
+        # Where nodes may be unlisted, a neighbour is not known to be uninfected.
+        "boundary": [] if snapshot.may_hide else boundary,
+        "boundary_thinned": thinned and not snapshot.may_hide,
+        "methods": {method: _standings(ranking, shown, in_main) for method, ranking in rankings.items()},
+        "unlisted": list(range(drawn, len(shown))),
+        "recovered": overlay.recovered_among(snapshot, shown[:drawn]),
+        "one_way": overlay.one_way(kept, arcs),
+        "infections": overlay.likely_infections(story, shown) if story else [],
     }
 
 
@@ -117,7 +136,7 @@ def _evenly(count: int, most: int) -> Ints:
 
 
 def _standings(ranking: Ranking, shown: Ints, in_main: Flags) -> Standings:
-    kept = ranking.nodes < len(in_main)
+    kept = np.ones(len(ranking.nodes), dtype=bool)
     if not ranking.is_one_ranking and ranking.sources is None:
         kept &= in_main[ranking.nodes]
     ranks, scores = np.zeros(len(in_main), dtype=np.int64), np.full(len(in_main), np.nan)

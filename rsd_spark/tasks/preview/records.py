@@ -61,6 +61,11 @@ class Drawing(TypedDict):
     boundary: list[list[int]]  # a boundary node has no id here, and is the drawn nodes that it touches
     boundary_thinned: bool
     methods: dict[str, Standings]
+    # Earlier releases' folders lack the rest.
+    unlisted: NotRequired[list[int]]  # they come last
+    recovered: NotRequired[list[int]]
+    one_way: NotRequired[list[list[int]]]  # those edges again, from tail to head
+    infections: NotRequired[list[list[int]]]  # the likely ones, from infector to infected
 
 
 class Curves(TypedDict):
@@ -82,3 +87,5 @@ class Preview(TypedDict):
     drawing: Drawing | None  # None with no network
     curves: Curves | None
     infections: NotRequired[list[Infection]]  # the earliest
+    n_recovered: NotRequired[int | None]  # None if the list has no states
+    n_unlisted: NotRequired[int | None]  # expected among the infected; None if the list is complete

@@ -7,13 +7,14 @@ import numpy as np
 from rsd_spark.methods.cautions import clashes
 from rsd_spark.methods.ranking import Ranking, Story
 from rsd_spark.methods.settings import Settings
+from rsd_spark.model.snapshot.evidence import RECOVERED
 from rsd_spark.model.snapshot.snapshot import Snapshot
 from rsd_spark.tasks.preview.curves import likelihood_curves
 from rsd_spark.tasks.preview.drawing import drawing
 from rsd_spark.tasks.preview.records import Infection, Leaders, Preview, Source
 from rsd_spark.tasks.story import infector_rows
 
-_TOP, _SET_MEMBERS = 10, 20
+_TOP, _SET_MEMBERS = 10, 12
 _ABSENT_EXAMPLES = 20
 _CURVES = _RIVALS = 5
 _INFECTIONS = 15
@@ -26,6 +27,7 @@ def preview(ids: list[str], snapshot: Snapshot, rankings: dict[str, Ranking], se
     main = int(component_of[listed[0]]) if len(listed) else 0
     leaders = listed[component_of[listed] == main][:_CURVES]
     story = next((ranking.story for ranking in rankings.values() if ranking.story), None)
+    states = snapshot.sightings.states
     return Preview(
         snapshot=snapshot.name,
         n_infected=snapshot.size,
@@ -34,12 +36,14 @@ def preview(ids: list[str], snapshot: Snapshot, rankings: dict[str, Ranking], se
         n_absent=int(snapshot.absent.sum()),
         absent=[ids[node] for node in np.flatnonzero(snapshot.absent)[:_ABSENT_EXAMPLES]],
         methods={method: _leaders(ids, snapshot.size, ranking) for method, ranking in rankings.items()},
-        drawing=drawing(ids, snapshot, rankings, main, leaders) if snapshot.has_network else None,
+        drawing=drawing(ids, snapshot, rankings, story, main, leaders) if snapshot.has_network else None,
         # The curves are of plain SI from one source, and would mislead beside any other model.
         curves=likelihood_curves(ids, snapshot.components[main], leaders, settings.law, snapshot.elapsed)
         if snapshot.is_plain and settings.is_plain
         else None,
         infections=_earliest_infections(ids, snapshot, story) if story else [],
+        n_recovered=None if states is None else int((states == RECOVERED).sum()),
+        n_unlisted=round(story.reached[snapshot.size :].sum()) if story and snapshot.may_hide else None,
     )
 
 
