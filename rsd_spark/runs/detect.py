@@ -79,6 +79,8 @@ def detect_into(folder: Location, engine: Engine, inputs: DetectInputs, settings
         timings={"score": round(scored - started, 3), "write": round(time.monotonic() - scored, 3)},
         warnings=findings.warnings,
     )
+    if findings.choices:
+        record["auto"] = findings.choices
     return Detected(record, findings.previews)
 
 

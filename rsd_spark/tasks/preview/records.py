@@ -6,6 +6,7 @@ from typing import NotRequired, TypedDict
 class Source(TypedDict):
     node: str
     rivals: list[tuple[str, float]]  # its own likeliest suspects, with their probabilities
+    probability: NotRequired[float | None]
 
 
 class Infection(TypedDict):
@@ -35,6 +36,11 @@ class Leaders(TypedDict):
     count_probabilities: NotRequired[list[float] | None]  # of 1, 2, … sources
     clash: NotRequired[bool]
     problem: NotRequired[str | None]
+    # The second release's lack these too.
+    credible_set: NotRequired[list[str] | None]  # its first few
+    model_p: NotRequired[float | None]
+    chosen: NotRequired[str | None]  # like the next, only for `auto`
+    chosen_because: NotRequired[str | None]
 
 
 class Standings(TypedDict):
@@ -55,6 +61,11 @@ class Drawing(TypedDict):
     boundary: list[list[int]]  # a boundary node has no id here, and is the drawn nodes that it touches
     boundary_thinned: bool
     methods: dict[str, Standings]
+    # Earlier releases' folders lack the rest.
+    unlisted: NotRequired[list[int]]  # they come last
+    recovered: NotRequired[list[int]]
+    one_way: NotRequired[list[list[int]]]  # those edges again, from tail to head
+    infections: NotRequired[list[list[int]]]  # the likely ones, from infector to infected
 
 
 class Curves(TypedDict):
@@ -76,3 +87,5 @@ class Preview(TypedDict):
     drawing: Drawing | None  # None with no network
     curves: Curves | None
     infections: NotRequired[list[Infection]]  # the earliest
+    n_recovered: NotRequired[int | None]  # None if the list has no states
+    n_unlisted: NotRequired[int | None]  # expected among the infected; None if the list is complete
