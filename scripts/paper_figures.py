@@ -139,7 +139,7 @@ def ratio_figure() -> Figure:
     return figure
 
 
-def main(words: Sequence[str] | None = None) -> None:
+def main(words: Sequence[str] | None = None) -> dict[str, Figure]:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--out", required=True, type=Path, metavar="DIR", help="where to write the figures")
     parser.add_argument("--format", default="png", choices=["png", "svg", "pdf"], help="default: png")
@@ -156,6 +156,7 @@ def main(words: Sequence[str] | None = None) -> None:
         path = arguments.out / f"{name}.{arguments.format}"
         figure.savefig(path)
         print(path)
+    return figures
 
 
 if __name__ == "__main__":

@@ -18,7 +18,9 @@ def first_choice(snapshot: Snapshot, settings: Settings) -> Chosen:
     if not snapshot.has_network:
         return Chosen("past-starts", "there is a history, but no network and no model")
     if not snapshot.may_hide and len(snapshot.components) > (settings.source_count or snapshot.size):
-        return _model_free("the infected nodes are not connected, which the SI model cannot explain")
+        return _model_free(
+            snapshot, "the infected nodes are not connected, which the SI model cannot explain"
+        )
     if settings.law.exponential_rate is None:
         return _approximate(snapshot, "the posterior needs exponential delays")
     if snapshot.size > MOST_SAMPLED:
@@ -26,12 +28,12 @@ def first_choice(snapshot: Snapshot, settings: Settings) -> Chosen:
     return Chosen("posterior", "no model of past rumors was given, and the rumor passes the model check")
 
 
-def second_choice(posterior: Ranking) -> Chosen | None:
+def second_choice(snapshot: Snapshot, posterior: Ranking) -> Chosen | None:
     """None if the posterior's answer stands."""
     if posterior.obstacle:
-        return _model_free("the evidence is impossible under the SI model")
+        return _model_free(snapshot, "the evidence is impossible under the SI model")
     if clashes(posterior):
-        return _model_free("the rumor fails the model check")
+        return _model_free(snapshot, "the rumor fails the model check")
     return None
 
 
@@ -51,14 +53,16 @@ def without_latecomers(
     ), parts
 
 
-def _model_free(why: str) -> Chosen:
-    """It assumes no law of spreading, follows a direction, and compares nodes of different components."""
+def _model_free(snapshot: Snapshot, why: str) -> Chosen:
+    """Neither assumes a law of spreading, and both compare the nodes of different components."""
+    if snapshot.past is not None and snapshot.past.started.any():
+        return Chosen("past-starts", f"{why}, and the history shows who has started rumors")
     return Chosen("harmonic", why)
 
 
 def _approximate(snapshot: Snapshot, why: str) -> Chosen:
     """Nothing speaks against the model here, so its cheap likelihood serves, but for a direction."""
-    return Chosen("starlike", why) if snapshot.flow is None else _model_free(why)
+    return Chosen("starlike", why) if snapshot.flow is None else _model_free(snapshot, why)
 
 
 def _among(part: ComponentScores, kept: np.ndarray) -> ComponentScores:

@@ -112,7 +112,7 @@ def _rank_by_choice(
     chosen, model_p = first_choice(snapshot, settings), None
     if traits_of(chosen.method).assumes_model:
         tried = done.get(chosen.method) or ranking_by(chosen.method, scored)
-        fallback = second_choice(tried)
+        fallback = second_choice(snapshot, tried)
         if fallback is None:
             return replace(tried, chosen=chosen)
         chosen, model_p = fallback, tried.model_p

@@ -45,14 +45,13 @@ def traits_of(method: str) -> Traits:
 
 
 @cache
-def auto_traits(has_model: bool = False, is_exponential: bool = True, has_network: bool = True) -> Traits:
-    """The most that `auto` can do in such a run: that of its best method, and ruling out latecomers."""
-    sampled = "posterior" if is_exponential else "starlike"
-    best = traits_of("calibrated" if has_model else sampled if has_network else "past-starts")
+def auto_traits(has_model: bool = False, is_exponential: bool = True) -> Traits:
+    """The most that `auto` can do in such a run: that of its best method, and of its fallbacks."""
+    best = traits_of("calibrated" if has_model else "posterior" if is_exponential else "starlike")
     return replace(
         best,
         name=AUTO,
-        uses=(*best.uses, *best.needs, "direction", "times"),
+        uses=(*best.uses, *best.needs, "direction", "history", "times"),
         needs=(),
         needs_exponential_delays=has_model,
         chooses=True,

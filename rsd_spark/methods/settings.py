@@ -57,10 +57,7 @@ class Settings:
 
     @property
     def traits(self) -> list[Traits]:
-        return self.traits_given(True)
-
-    def traits_given(self, has_network: bool) -> list[Traits]:
-        run = self.model is not None, self.law.exponential_rate is not None, has_network
+        run = self.model is not None, self.law.exponential_rate is not None
         return [auto_traits(*run) if method == AUTO else traits_of(method) for method in self.methods]
 
 
@@ -159,7 +156,7 @@ def check_evidence(settings: Settings, given: Given) -> list[str]:
     kinds = given.kinds
     if settings.recovery_rate:
         kinds.append("recovery")
-    declared = [traits for traits in settings.traits_given(given.network) if not traits.is_guess]
+    declared = [traits for traits in settings.traits if not traits.is_guess]
     unused = {
         traits.name: [kind for kind in kinds if kind != "network" and not traits.takes(kind)]
         for traits in declared

@@ -7,10 +7,10 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import Formatter, MaxNLocator, NullLocator
 
-from rsd_spark.methods.registry import AUTO, METHODS, traits_of
+from rsd_spark.methods.registry import CHOICES, traits_of
 from rsd_spark.report.canvas import INK, MUTED, PALETTE, PERCENT, PLAIN, Chart, chart
 
-COLOURS = dict(zip(METHODS, cycle(PALETTE))) | {AUTO: INK}
+COLOURS = dict(zip(CHOICES, cycle(PALETTE)))
 FIGURES = {"accuracy": "Accuracy", "hop_error": "Hop error"}
 AXES = {
     "infected_fraction": "infected fraction",

@@ -32,6 +32,7 @@ PALETTE = (
     "#999933",
     "#aa4499",
     "#661100",
+    "#111111",
 )
 PLAIN = FuncFormatter(lambda value, _: f"{value:,.10g}".replace("-", "−"))
 PERCENT = FuncFormatter(lambda value, _: f"{100 * value:.6g}%")

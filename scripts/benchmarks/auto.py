@@ -99,19 +99,40 @@ def cascades(data: Path, folder: Path) -> Sets:
         yield f"cascades: {name}", judged(platform, flags, runnable("network"), folder)
 
 
+def with_history(platform: Path, folder: Path) -> tuple[list[object], list[str]]:
+    """The flags, and the kinds of evidence."""
+    flags, edges = ["--history", folder / "history.csv"], platform / "edges.csv"
+    if not edges.exists():
+        return flags, ["history"]
+    return [*flags, "--edges", edges, "--direction", "backward"], ["history", "network"]
+
+
 def histories(data: Path, folder: Path) -> Sets:
     for platform in (data / "history" / name for name in ("twitter", "android", "memes")):
-        whole, edges = pd.read_csv(platform / "history.csv"), platform / "edges.csv"
+        whole = pd.read_csv(platform / "history.csv")
         cut = whole[whole.infected_at <= whole.groupby("snapshot").infected_at.min().max()]
-        network = ("--edges", edges, "--direction", "backward") if edges.exists() else ()
-        flags = *network, "--history", folder / "history.csv"
-        kinds = ["history", *["network"] * edges.exists()]
+        flags, kinds = with_history(platform, folder)
         for label, history in ("whole", whole), ("cut", cut):
             history.to_csv(folder / "history.csv", index=False)
             rsd("calibrate", *flags, "--out", folder / "model.json", "--overwrite")
             with_model = (*flags, "--model", folder / "model.json"), runnable(*kinds, "model")
             yield f"history: {platform.name}, {label}, model", judged(platform, *with_model, folder)
-            yield f"history: {platform.name}, {label}", judged(platform, flags, runnable(*kinds), folder)
+
+
+def bare_histories(data: Path, folder: Path) -> Sets:
+    """With no model. `earlier` judges the history's own last 40%, which no other set judges."""
+    for platform in (data / "history" / name for name in ("twitter", "android", "memes")):
+        whole, (flags, kinds) = pd.read_csv(platform / "history.csv"), with_history(platform, folder)
+        whole.to_csv(folder / "history.csv", index=False)
+        yield f"history: {platform.name}", judged(platform, flags, runnable(*kinds), folder)
+        began = whole.groupby("snapshot").infected_at.transform("min")
+        is_later = began > began.groupby(whole.snapshot).first().quantile(0.6)
+        whole[~is_later].to_csv(folder / "history.csv", index=False)
+        first = whole[is_later & (whole.infected_at == began)].drop_duplicates("snapshot", keep=False)
+        first.rename(columns={"node": "source"}).to_csv(folder / "truth.csv", index=False)
+        members = whole.loc[whole.snapshot.isin(first.snapshot), ["snapshot", "node"]]
+        members.to_csv(folder / "infected.csv", index=False)
+        yield f"history: {platform.name}, earlier", judged(folder, flags, runnable(*kinds), folder)
 
 
 def stories(data: Path, folder: Path) -> Sets:
@@ -145,7 +166,12 @@ def compared(trials: pd.DataFrame) -> str:
 
 
 def main() -> None:
-    real = {"cascades": cascades, "histories": histories, "stories": stories}
+    real = {
+        "cascades": cascades,
+        "histories": histories,
+        "bare-histories": bare_histories,
+        "stories": stories,
+    }
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("data", type=Path, help="holds networks, cascades and history")
     parser.add_argument("--only", nargs="+", choices=[*real, *STUDIES], default=[*real, *STUDIES])

@@ -35,7 +35,7 @@ def opened(browser, rsd):
         page.goto((folder / "report.html").as_uri())
         page.evaluate("document.querySelectorAll('details').forEach(part => part.open = true)")
         assert page.evaluate("document.documentElement.scrollWidth") == 360
-        assert page.locator("script").count() == 1
+        assert page.locator("script:not([type='application/json'])").count() == 1
         assert page.locator("[src], [href]:not([href^='#'], [href='data:,'])").count() == 0
         assert page.evaluate(_UNDRAWN) == []
         return page

@@ -1,4 +1,5 @@
 import json
+import re
 
 import networkx as nx
 import pandas as pd
@@ -11,18 +12,35 @@ def test_the_demo_runs_twice_and_its_files_serve_other_commands(rsd, opened, tmp
     folder = tmp_path / "rsd-demo"
     first, second = rsd("demo"), rsd("demo")
     assert (first.status, second.status, first.out) == (0, 0, second.out)
-    source = pd.read_csv(folder / "truth.csv")["source"].item()
-    assert f"The true source was {source}." in first.out
     assert first.out.endswith(f"Open {folder / 'report.html'}\n")
-    assert (folder / "report.html").exists()
     assert [child.name for child in tmp_path.iterdir()] == ["rsd-demo"]
     record = json.loads((folder / "run.json").read_text())
-    assert {"edges.csv", "infected.csv", "truth.csv", "scores", "estimates"} < set(record["contents"])
-    assert record["inputs"]["edges"]["path"] == str(folder / "edges.csv")
+    assert record["inputs"]["history"]["path"] == str(folder / "history.csv")
+
+    # With no sight of the truth, the published files and model give the demo's own answers.
+    files = [
+        word for name in ("edges", "infected", "history") for word in (f"--{name}", folder / f"{name}.csv")
+    ]
+    chosen = "--direction", "backward", "--method", "auto", "--model", folder / "model.json"
+    assert rsd("detect", *files, *chosen, "--out", "again").status == 0
+    rows = pd.read_parquet("again/estimates").merge(pd.read_csv(folder / "truth.csv"))
+    named, held = (
+        (rows.node == rows.source).sum(),
+        sum(row.source in row.credible_set for row in rows.itertuples()),
+    )
+    assert f"Over all {len(rows)} rumors, the likeliest source was the true one in {named}." in first.out
+    assert f"included it in {held}." in first.out
+    assert "simulated" in first.out
+    assert pd.read_csv(folder / "infected.csv").groupby("snapshot").node.is_monotonic_increasing.all()
 
     page = opened(folder)
-    assert f"its true source is {source}" in page.inner_text(".verdict")
-    assert page.locator(".infected circle").count() == 60
+    assert re.search(
+        f"is simulated.* true one in {named},.* included it in {held}", page.inner_text(".simulated")
+    )
+    largest = rows.loc[rows.n_infected.idxmax()]
+    assert page.inner_text("#rumor-1 .verdict h2 .id") == largest.node
+    assert page.locator("#rumor-1 .members .id").all_inner_texts() == list(largest.credible_set)[:12]
+    assert f"its true source is {largest.source}" in page.inner_text("#rumor-1 .verdict")
 
     inputs = ["--edges", folder / "edges.csv", "--truth", folder / "truth.csv", "--detected", folder]
     assert rsd("evaluate", *inputs, "--out", "judged").status == 0

@@ -15,7 +15,9 @@ LINE = nx.path_graph(40)
 def test_one_snapshot_has_suspects_a_drawing_and_curves(opened, tmp_path):
     row = detected(LINE, range(10, 15), "starlike,jordan,posterior,random", elapsed=2.0)
     page = opened(write_detect(tmp_path / "out", [row]))
-    assert page.inner_text(".verdict h2") == "All 3 methods agree"
+    assert page.inner_text(".verdict h2") == "12"
+    assert "starlike ranks the nodes, and gives no probability" in page.inner_text(".answer")
+    assert page.inner_text(".votes h3") == "All 3 methods name the same node"
     assert page.locator(".suspects .id").all_inner_texts() == ["12"]
     assert page.locator(".infected circle").count() == 5
     assert page.locator(".boundary circle").count() == 2
@@ -38,13 +40,14 @@ def test_a_snapshot_without_a_candidate_has_no_suspect(opened, tmp_path):
         detected(LINE, [1, 2, 3], "starlike,jordan", name, candidates=[2] * (name == "a")) for name in "ab"
     ]
     page = opened(write_detect(tmp_path / "out", rows))
-    assert page.locator(".verdict h2").all_inner_texts() == ["Both methods agree", "No candidate is infected"]
+    assert page.locator(".verdict h2").all_inner_texts() == ["2", "No answer"]
+    assert "No candidate is infected" in page.inner_text("#rumor-2 .answer")
 
 
 def test_pointing_names_a_node_and_the_shades_follow_the_method(opened, tmp_path):
     # The rumor has nowhere to go at the line's end, which draws starlike away from the centre.
     page = opened(write_detect(tmp_path / "out", [detected(LINE, range(7), "starlike,jordan")]))
-    assert page.inner_text(".verdict h2") == "The methods disagree"
+    assert page.inner_text(".votes h3") == "They name 2 different nodes"
     centre = page.locator(".infected circle", has_text="3")
     darkest = "rgb(109, 15, 43)"
     assert centre.evaluate("node => getComputedStyle(node).fill") != darkest
@@ -63,6 +66,8 @@ def test_ids_stay_text(opened, tmp_path):
     assert set(HOSTILE) < set(page.locator(".infected title").all_text_contents())
     assert set(page.locator(".likelihood .id").all_inner_texts()) <= set(HOSTILE)
     assert f"not in the network: {HOSTILE[0]}?" in page.inner_text("main")
+    assert set(page.locator(".row td:first-child .id").all_inner_texts()) == set(HOSTILE[:3])
+    assert set(page.locator(".row strong").all_inner_texts()) <= set(HOSTILE)
     assert page.title() == "{{x}}<b> · rsd detect"
     assert page.locator("b, img").count() == 0
 
@@ -72,22 +77,26 @@ def test_warnings_show_for_the_run_and_the_snapshot(opened, tmp_path):
     page = opened(write_detect(tmp_path / "out", [row]))
     for warning in ("not in the network", "not connected", "not converged"):
         assert warning in page.inner_text(".warnings")
-        assert warning in page.inner_text("section.card").lower()
+    assert "not in the network: ghost" in page.inner_text(".verdict")
+    assert "not connected" in page.inner_text(".verdict")
+    assert "Do not rely on the chance" in page.inner_text(".answer")
+    assert "Failed (p < 0.001)" in page.inner_text(".answer")
+    assert "Not converged" in page.inner_text(".rankings")
     assert "far outside this chart" in page.inner_text(".likelihood")
 
 
 @pytest.mark.parametrize(
-    ("infected", "methods", "heading"),
+    ("infected", "methods", "words"),
     [
-        ([7], "starlike", "The top suspect"),
-        (range(40), "starlike", "The top suspect"),
+        ([7], "starlike", "ranks first"),
+        (range(40), "starlike", "40 nodes tie for first"),
         ([1, 5, 9], "starlike,jordan", "the suspect is a draw"),
-        ([1, 2], "random", "A random draw is no lead"),
+        ([1, 2], "random", "a random draw, which is no lead"),
     ],
 )
-def test_degenerate_snapshots(opened, tmp_path, infected, methods, heading):
+def test_degenerate_snapshots(opened, tmp_path, infected, methods, words):
     page = opened(write_detect(tmp_path / "out", [detected(LINE, infected, methods)]))
-    assert heading in page.inner_text(".verdict h2")
+    assert words in page.inner_text(".answer")
 
 
 def test_thousands_of_snapshots_make_a_small_page(opened, tmp_path):
@@ -98,8 +107,8 @@ def test_thousands_of_snapshots_make_a_small_page(opened, tmp_path):
     ]
     folder = write_detect(tmp_path / "out", rows)
     page = opened(folder)
-    assert "the same node in 3,000 of 3,000 snapshots" in page.inner_text("main")
-    assert "The 50 largest of 3,000" in page.inner_text("main")
+    assert "the same node in 3,000 of 3,000 rumors" in page.inner_text("main")
+    assert page.inner_text("#rumors output") == "1–15 of 3,000"
     assert page.locator(".drawing").count() == 8
     assert (folder / "report.html").stat().st_size < 300_000
 
@@ -121,9 +130,11 @@ def test_a_local_report_needs_no_spark(tmp_path):
 
 def test_a_missing_or_damaged_result_is_bad_input(rsd, tmp_path):
     folder = write_detect(tmp_path / "out", [detected(LINE, [1, 2], name=name) for name in "ab"])
-    for damaged in ("sketches.json", "estimates/part-0.parquet", "run.json"):
+    for damaged in ("sketches.json", "estimates/part-00000.snappy.parquet", "run.json"):
+        whole = (folder / damaged).read_bytes()
         (folder / damaged).write_text("{")
         outcome = rsd("report", folder)
+        (folder / damaged).write_bytes(whole)
         assert outcome.status == 2
         assert damaged.split("/")[0] in outcome.err
     assert "does not exist" in rsd("report", tmp_path / "nothing").err

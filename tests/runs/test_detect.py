@@ -22,7 +22,7 @@ def files(tmp_path, monkeypatch):
 def test_detect_writes_its_tables_and_replaces_them_only_when_asked(job, files, tmp_path):
     first = job(*files, "--elapsed", 2, "--delay", "erlang:2", "--method", "starlike,jordan")
     assert first.status == 0, first.err
-    assert first.out.splitlines()[4].split()[:2] == ["1", "u4"]
+    assert first.out.splitlines()[2].split() == ["Likeliest", "source", "u4"]
     expected = rsd_spark.detect(nx.path_graph(9), range(2, 7), elapsed=2, delay="erlang:2").scores
     scores = pd.read_parquet("out/scores").query("method == 'starlike'").sort_values("node")
     assert list(scores.score) == pytest.approx([expected[node] for node in range(2, 7)])

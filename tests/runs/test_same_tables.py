@@ -20,16 +20,16 @@ COMMANDS = {
     "spread-by-weight": f"simulate {WEIGHTED} --runs 6 --elapsed 0.6",
     "found": f"detect {PLAIN} --infected mixed.csv --candidates suspects.csv --seed 2 "
     "--method starlike,rumor-centrality,jordan,distance,harmonic,random",
-    "sampled": f"detect {PLAIN} --infected local/spread/infected --method posterior,posterior-median",
+    "sampled": f"detect {PLAIN} --infected local/spread/infected --method posterior,posterior-median,auto",
     "judged": f"evaluate {PLAIN} --detected local/sampled --truth local/spread/truth",
     "partly-seen": f"simulate {WEIGHTED} --runs 4 --size 9 {PARTIAL} --sources 2 --timed 0.4",
     "traced": f"detect {WEIGHTED} --infected local/partly-seen/infected {PARTIAL} --times --sources auto "
-    "--method posterior,posterior-median,lpsi,jordan --max-sweeps 30",
+    "--method posterior,posterior-median,lpsi,jordan,auto --max-sweeps 30",
     "traced-judged": f"evaluate {WEIGHTED} --detected local/traced --truth local/partly-seen/truth",
     "studied": "study study.toml",
     "model.json": f"calibrate {DIRECTED} --history history.csv",
     "ranked": f"detect {DIRECTED} --history history.csv --infected today.csv --model local/model.json "
-    "--method calibrated,harmonic,past-starts",
+    "--method calibrated,harmonic,past-starts,auto",
     "bare.json": "calibrate --history history.csv",
     "bare": "detect --history history.csv --infected today.csv --model local/bare.json --method calibrated",
     "bare-judged": "evaluate --detected local/bare --truth truth.csv",
@@ -61,7 +61,7 @@ def folder(tmp_path_factory):
     for name, table in tables.items():
         table.to_csv(folder / f"{name}.csv", index=False)
     (folder / "study.toml").write_text(
-        'runs = 11\nsize = 7\nelapsed = 0.3\nmethods = ["starlike", "posterior", "random"]\n'
+        'runs = 11\nsize = 7\nelapsed = 0.3\nmethods = ["starlike", "posterior", "auto", "random"]\n'
         '[[networks]]\nedges = "edges.csv"\n[[networks]]\ngenerator = "random-tree"\nnodes = 30\n'
     )
     return folder

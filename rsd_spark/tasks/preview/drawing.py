@@ -66,6 +66,7 @@ def drawing(
     to_unlisted = sorted({(min(arc), max(arc)) for arc in arcs if max(arc) >= drawn})
     others = np.vstack([others, np.array(to_unlisted, dtype=np.int64).reshape(-1, 2)])
     kept = [*tree.tolist(), *others[_evenly(len(others), _MOST_EDGES - len(tree))].tolist()]
+    has_unlisted = snapshot.may_hide and story is not None
     in_main = np.append(component_of == main, np.ones(len(ids) - snapshot.size, dtype=bool))
     return {
         "nodes": [ids[node] for node in shown],
@@ -74,8 +75,8 @@ def drawing(
         "edges": kept,
         "n_edges": len(tree) + len(others),
         # Where nodes may be unlisted, a neighbour is not known to be uninfected.
-        "boundary": [] if snapshot.may_hide else boundary,
-        "boundary_thinned": thinned and not snapshot.may_hide,
+        "boundary": [] if has_unlisted else boundary,
+        "boundary_thinned": thinned and not has_unlisted,
         "methods": {method: _standings(ranking, shown, in_main) for method, ranking in rankings.items()},
         "unlisted": list(range(drawn, len(shown))),
         "recovered": overlay.recovered_among(snapshot, shown[:drawn]),
