@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -24,3 +25,9 @@ def borrowing_kernel(function: Function) -> Function:
 def inlined(function: Function) -> Function:
     """For the small helpers of a hot loop, where a call would count references to each array."""
     return cast(Function, numba.njit(function, inline="always", error_model="numpy"))
+
+
+def borrowing_helper(function: Function) -> Function:
+    """For kernels alone to call. It allocates nothing, and LLVM inlines it, which compiles sooner."""
+    helper = register_jitable(_nrt=False, forceinline=True, error_model="numpy")
+    return cast(Function, helper(function))
