@@ -4,36 +4,33 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rsd_spark.methods.wavefront import (
-    ALL_LANES,
-    LANES,
-    Wavefront,
-    claim_children,
-    lowest_lane,
-    next_frontier,
-    start_wavefront,
-)
+from rsd_spark.methods.starlike.boundary import new_boundary
+from rsd_spark.methods.starlike.level import list_level, new_level, tally_level
+from rsd_spark.methods.starlike.search import advance, find_children, start_search
+from rsd_spark.methods.wavefront import ALL_LANES
 from rsd_spark.model.delays.law import DelayLaw
-from rsd_spark.model.numeric.arrays import Floats, Ints, Words
-from rsd_spark.model.numeric.compiled import inlined, kernel
+from rsd_spark.model.numeric.arrays import Floats, Ints
+from rsd_spark.model.numeric.compiled import kernel
+from rsd_spark.model.numeric.wide_words import WIDE_LANES, load, store
 from rsd_spark.model.snapshot.rumor_graph import RumorGraph
-
-_LOW_BIT_OF_EACH_BYTE = np.uint64(0x0101010101010101)
-_PSEUDO_LEAF_DEGREE = 2
 
 
 class LeafTerms(NamedTuple):
-    """Candidate c has counts[i] of the term terms[i], for i in range(starts[c], starts[c + 1])."""
+    """The entries come in runs. In run r, each entry gives a candidate and its count of the term terms[r].
+
+    A candidate meets its terms in order of K and then d, so not even its rounding depends on the others.
+    """
 
     depths: Ints  # of each distinct term
     degrees: Ints
-    starts: Ints
     terms: Ints
-    counts: Floats
+    ends: Ints  # of the runs
+    entries: Ints  # (entries, 2)
+    n_candidates: int
 
     def log_likelihoods(self, law: DelayLaw, times: Floats) -> Floats:
         """Of shape (candidates, times)."""
-        rows = np.arange(len(self.starts) - 1)
+        rows = np.arange(self.n_candidates)
         return self.log_likelihoods_within(law, times, rows, np.zeros_like(rows), len(times))
 
     def log_likelihoods_within(
@@ -41,175 +38,74 @@ class LeafTerms(NamedTuple):
     ) -> Floats:
         """For candidate rows[i], at the `width` times from times[firsts[i]] on."""
         table = np.ascontiguousarray(law.log_leaf(self.depths, self.degrees, times))
-        return _weighted_sums(self.starts, self.terms, self.counts, table, rows, firsts, width)
+        place = np.full(self.n_candidates, -1)
+        place[rows] = np.arange(len(rows))
+        return _weighted_sums(self.terms, self.ends, self.entries, table, place, firsts, width)
 
 
 def leaf_terms(graph: RumorGraph, candidates: Ints) -> LeafTerms:
-    lengths: list[Ints] = [np.zeros(1, dtype=np.int64)]
-    keys, terms, counts, known = [], [], [], 0
-    for first in range(0, len(candidates), LANES):
-        word = candidates[first : first + LANES]
-        word_keys, tally = _tally_word(*graph, word)
-        word_lengths, word_terms, word_counts = _by_candidate(tally, len(word))
-        keys.append(word_keys)
-        lengths.append(word_lengths)
-        terms.append(word_terms + known)
-        counts.append(word_counts)
-        known += len(word_keys)
-    distinct, renumbered = np.unique(np.concatenate(keys), return_inverse=True)
-    starts = np.concatenate(lengths).cumsum()
-    depths, degrees = distinct >> 32, distinct & 0xFFFFFFFF
-    return LeafTerms(depths, degrees, starts, renumbered[np.concatenate(terms)], np.concatenate(counts))
-
-
-class _Level(NamedTuple):
-    """The terms met at one depth. A degree's slot is its row in `tally`; slot 0 is the pseudo-leaves'."""
-
-    slot_of: Ints  # by degree, −1 if not met
-    degrees: Ints  # by slot
-    tally: Ints  # (slots, lanes)
+    runs, entries = _count_terms(*graph, candidates)
+    distinct, terms = np.unique(runs[:, 0], return_inverse=True)
+    return LeafTerms(
+        distinct >> 32, distinct & 0xFFFFFFFF, terms, runs[:, 1].copy(), entries, len(candidates)
+    )
 
 
 @kernel
-def _tally_word(
+def _count_terms(
     starts: Ints,
     neighbours: Ints,
     exposure: Ints,
     shared_starts: Ints,
     shared: Ints,
     n_shared: int,
-    word: Ints,
+    candidates: Ints,
 ) -> tuple[Ints, Ints]:
-    """The terms of up to 64 candidates, as K · 2³² + d, and their counts, of shape (terms, lanes)."""
-    wave = start_wavefront(len(exposure), word)
-    unclaimed = np.full(n_shared, ALL_LANES)
-    claims = np.empty(exposure.max() + 1, dtype=np.uint64)
-    slot_of = np.full(exposure.max() + 3, -1, dtype=np.int32)
-    slot_of[_PSEUDO_LEAF_DEGREE] = 0
-    keys: Ints = np.zeros(0, dtype=np.int64)
-    tally: Ints = np.zeros((0, LANES), dtype=np.int32)
-    width, depth, filled = next_frontier(wave), 0, 0
-    while width:
-        claim_children(starts, neighbours, wave, width)
-        if depth == 0:
-            wave.parenting[:width] = wave.lanes[:width]  # the root is never a leaf
-        room = filled + _most_slots(exposure, shared_starts, wave.nodes[:width])
-        if room > len(keys):
-            keys, tally = _grown(keys, tally, filled, 2 * room)
-        level = _Level(slot_of, keys[filled:], tally[filled:])
-        slots = _tally_level(exposure, shared_starts, shared, wave, width, unclaimed, claims, level)
-        for slot in range(slots):
-            if slot:
-                slot_of[keys[filled]] = -1
-            keys[filled] += depth << 32
-            filled += 1
-        width, depth = next_frontier(wave), depth + 1
-    return keys[:filled], tally[:filled]
+    """Each run's term, as K · 2³² + d, and its end; and each entry's candidate and count."""
+    boundary, level = new_boundary(exposure, shared_starts, shared, n_shared), new_level(exposure)
+    runs: Ints = np.empty((0, 2), dtype=np.int64)
+    entries: Ints = np.empty((0, 2), dtype=np.int32)
+    n_runs = filled = 0
+    for first in range(0, len(candidates), WIDE_LANES):
+        batch = candidates[first : first + WIDE_LANES]
+        search = start_search(len(exposure), batch)
+        boundary.unclaimed.fill(ALL_LANES)
+        width, depth = advance(search), 0
+        while width:
+            find_children(starts, neighbours, search, width)
+            for root in range(0 if depth else width):  # the root is never a leaf
+                store(search.parenting, root, load(search.lanes, root))
+            slots = tally_level(level, boundary, search, width)
+            runs, entries = _with_room(runs, n_runs, slots), _with_room(entries, filled, slots * len(batch))
+            filled = list_level(
+                level, depth, first, len(batch), runs[n_runs : n_runs + slots], entries, filled
+            )
+            width, depth, n_runs = advance(search), depth + 1, n_runs + slots
+    return runs[:n_runs], entries[:filled]
 
 
 @kernel
-def _most_slots(exposure: Ints, shared_starts: Ints, nodes: Ints) -> int:
-    """A node's degree in the tree varies between lanes only through its shared boundary."""
-    possible, largest = 1, 0
-    for node in nodes:
-        possible += min(LANES, int(np.int64(shared_starts[node + 1] - shared_starts[node])) + 1)
-        largest = max(largest, exposure[node])
-    return min(possible, largest + 3)
-
-
-@kernel
-def _grown(keys: Ints, tally: Ints, filled: int, room: int) -> tuple[Ints, Ints]:
-    more_keys, more_tally = np.empty(room, dtype=np.int64), np.empty((room, LANES), dtype=np.int32)
+def _with_room(pairs: Ints, filled: int, more: int) -> Ints:
+    if filled + more <= len(pairs):
+        return pairs
+    grown = np.empty((2 * (filled + more), 2), dtype=pairs.dtype)
     for row in range(filled):
-        more_keys[row] = keys[row]
-        for lane in range(LANES):
-            more_tally[row, lane] = tally[row, lane]
-    return more_keys, more_tally
-
-
-@kernel
-def _tally_level(
-    exposure: Ints,
-    shared_starts: Ints,
-    shared: Ints,
-    wave: Wavefront,
-    width: int,
-    unclaimed: Words,
-    claims: Words,
-    level: _Level,
-) -> int:
-    """Hang the boundary from the frontier and count its terms. Returns the number of slots used."""
-    slot_of, degrees, tally = level
-    won = np.zeros(LANES, dtype=np.int64)
-    degrees[0], slots = _PSEUDO_LEAF_DEGREE, 1
-    tally[0] = 0
-    for position in range(width):
-        node, lanes, parenting = wave.nodes[position], wave.lanes[position], wave.parenting[position]
-        first, last = shared_starts[node], shared_starts[node + 1]
-        _count_lanes(claims, _claim_boundary(shared, first, last, lanes, unclaimed, claims), won)
-        private = exposure[node] - np.int64(last - first)
-        while lanes:
-            lane, lanes = lowest_lane(lanes)
-            hanging, won[lane] = private + won[lane], 0
-            if (parenting >> lane) & np.uint64(1):
-                tally[0, lane] += hanging
-                continue
-            if slot_of[hanging + 1] < 0:
-                slot_of[hanging + 1], degrees[slots] = slots, hanging + 1
-                tally[slots] = 0
-                slots += 1
-            tally[slot_of[hanging + 1], lane] += 1
-    return slots
-
-
-@inlined
-def _claim_boundary(
-    shared: Ints, first: int, last: int, lanes: np.uint64, unclaimed: Words, claims: Words
-) -> int:
-    count = 0
-    for edge in range(first, last):
-        claim = lanes & unclaimed[shared[edge]]
-        unclaimed[shared[edge]] ^= claim
-        claims[count] = claim
-        count += claim != 0
-    return count
-
-
-@inlined
-def _count_lanes(claims: Words, count: int, totals: Ints) -> None:
-    """Add to each lane's total the claims that hold its bit, eight lanes to an addition."""
-    for first in range(0, count, 255):  # a byte counts no further
-        for bit in range(8):
-            packed = np.uint64(0)
-            for index in range(np.uint64(first), np.uint64(min(first + 255, count))):
-                packed += (claims[index] >> np.uint64(bit)) & _LOW_BIT_OF_EACH_BYTE
-            for byte in range(8):
-                totals[8 * byte + bit] += np.int64((packed >> np.uint64(8 * byte)) & np.uint64(255))
-
-
-@kernel
-def _by_candidate(tally: Ints, n_lanes: int) -> tuple[Ints, Ints, Floats]:
-    lengths = np.zeros(n_lanes, dtype=np.int64)
-    terms, counts = np.empty(len(tally) * n_lanes + 1, dtype=np.int64), np.empty(len(tally) * n_lanes + 1)
-    filled = 0
-    for lane in range(n_lanes):
-        before = filled
-        for term in range(len(tally)):
-            terms[filled], counts[filled] = term, tally[term, lane]
-            filled += tally[term, lane] != 0
-        lengths[lane] = filled - before
-    return lengths, terms[:filled], counts[:filled]
+        grown[row, 0], grown[row, 1] = pairs[row, 0], pairs[row, 1]
+    return grown
 
 
 @kernel
 def _weighted_sums(
-    starts: Ints, terms: Ints, counts: Floats, table: Floats, rows: Ints, firsts: Ints, width: int
+    terms: Ints, ends: Ints, entries: Ints, table: Floats, place: Ints, firsts: Ints, width: int
 ) -> Floats:
-    sums = np.zeros((len(rows), width))
-    for index, row in enumerate(rows):
-        first = np.uint64(firsts[index])
-        for entry in range(starts[row], starts[row + 1]):
-            term, count = np.uint64(terms[entry]), counts[entry]
-            for column in range(np.uint64(width)):
-                sums[index, column] += count * table[term, first + column]
+    """`place` is each candidate's row in the result, or −1."""
+    sums, start = np.zeros((len(firsts), width)), 0
+    for run, term in enumerate(terms):
+        for entry in range(np.uint64(start), np.uint64(ends[run])):
+            row, count = place[np.uint32(entries[entry, 0])], entries[entry, 1]
+            if row >= 0:
+                first = np.uint64(firsts[row])
+                for column in range(np.uint64(width)):
+                    sums[row, column] += count * table[term, first + column]
+        start = ends[run]
     return sums
