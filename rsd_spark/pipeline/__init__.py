@@ -14,6 +14,7 @@ __all__ = [
     "load_infected",
     "load_network",
     "load_truth",
+    "read_results",
     "simulate_cascades",
     "start_spark",
     "summarize",
@@ -31,6 +32,7 @@ if TYPE_CHECKING:
         load_network,
         load_truth,
     )
+    from rsd_spark.pipeline.results import read_results
     from rsd_spark.pipeline.runtime.session import start_spark
     from rsd_spark.pipeline.simulate import simulate_cascades
     from rsd_spark.pipeline.summary import summarize
@@ -43,6 +45,7 @@ else:
             "evaluate": ["evaluate_detections"],
             "extract.snapshots": ["extract_snapshots"],
             "read.load": ["load_candidates", "load_history", "load_infected", "load_network", "load_truth"],
+            "results": ["read_results"],
             "runtime.session": ["start_spark"],
             "simulate": ["simulate_cascades"],
             "summary": ["summarize"],
