@@ -11,7 +11,7 @@ from pyspark.sql import functions as F
 
 
 def main(task: str, edges: str, *paths: str) -> None:
-    settings = {"spark.ui.enabled": "false", "spark.driver.host": "127.0.0.1", "spark.driver.memory": "2g"}
+    settings = {"spark.ui.enabled": "false", "spark.driver.host": "127.0.0.1", "spark.driver.memory": "4g"}
     spark = SparkSession.builder.master("local[*]").config(map=settings).getOrCreate()
     if task == "pass":
         rows = spark.read.csv(edges, header=True)

@@ -33,7 +33,7 @@ class Cost(NamedTuple):
 
 
 def measure(*words: object) -> Cost:
-    environment = os.environ | {"RSD_DRIVER_MEMORY": "2g", "PYSPARK_PYTHON": sys.executable}
+    environment = os.environ | {"RSD_DRIVER_MEMORY": "4g", "PYSPARK_PYTHON": sys.executable}
     peaks = dict.fromkeys(("driver", "jvm", "worker"), 0.0)
     psutil.cpu_percent()
     with tempfile.TemporaryFile("w+") as log:
@@ -51,6 +51,11 @@ def measure(*words: object) -> Cost:
     if peaks["jvm"]:
         time.sleep(2)  # it outlives its Python for a moment
     return Cost(spent, busy, **peaks)
+
+
+def detect_command(edges: Path, infected: Path, out: Path, engine: str) -> tuple[object, ...]:
+    inputs = "--edges", edges, "--infected", infected
+    return *RSD, "detect", "--engine", engine, *inputs, "--out", out, "--overwrite"
 
 
 def _gauge(command: psutil.Popen, peaks: dict[str, float]) -> None:

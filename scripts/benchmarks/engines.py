@@ -4,14 +4,15 @@ import argparse
 import os
 import statistics
 import tempfile
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.csv
 import pyarrow.parquet as pq
-from commands import RSD, measure
-from scale import network
+from commands import RSD, detect_command, measure
+from large_networks import generate
 from timing import show
 
 
@@ -23,21 +24,9 @@ def median_seconds(*words: object) -> float:
 def small(data: Path, folder: Path) -> None:
     edges, rumors = data / "facebook_combined.txt", folder / "rumors"
     measure(*RSD, "simulate", "--edges", edges, "--runs", 20, "--size", 60, "--out", rumors)
-    detect = (
-        *RSD,
-        "detect",
-        "--edges",
-        edges,
-        "--infected",
-        rumors / "infected",
-        "--out",
-        folder / "out",
-        "--overwrite",
-    )
-    on_spark = median_seconds(*detect, "--engine", "spark")
-    show(
-        "detect, 20 snapshots of 60 nodes", median_seconds(*detect, "--engine", "local"), "on Spark", on_spark
-    )
+    detect = partial(detect_command, edges, rumors / "infected", folder / "out")
+    on_spark = median_seconds(*detect("spark"))
+    show("detect, 20 snapshots of 60 nodes", median_seconds(*detect("local")), "on Spark", on_spark)
     inspect = *RSD, "inspect", "--edges"
     show(
         "inspect",
@@ -54,19 +43,18 @@ def small(data: Path, folder: Path) -> None:
         on_spark,
     )
     os.environ["NUMBA_CACHE_DIR"] = str(folder / "no-kernels")
-    print(f"that detect with no kernel compiled: {measure(*detect).seconds:.1f} s")
+    print(f"that detect with no kernel compiled: {measure(*detect('local')).seconds:.1f} s")
     del os.environ["NUMBA_CACHE_DIR"]
 
 
 def growing(folder: Path) -> None:
     for millions in (10, 35):
         edges, infected = folder / f"edges-{millions}.csv", folder / "infected.txt"
-        table = pq.read_table(network(folder, millions))
+        table = pq.read_table(generate(folder, millions * 1_000_000) / "edges")
         pa.csv.write_csv(table, edges)
         infected.write_text("\n".join(map(str, np.unique(table["src"][:2000]))))
-        flags = "--edges", edges, "--infected", infected, "--out", folder / "out", "--overwrite"
         for engine in ("local", "spark"):
-            cost = measure(*RSD, "detect", *flags, "--engine", engine)
+            cost = measure(*detect_command(edges, infected, folder / "out", engine))
             size = edges.stat().st_size / 2**20
             print(f"detect, {millions} million edges in {size:.0f} MiB, {engine}: {cost}", flush=True)
         print(

@@ -9,7 +9,7 @@ from functools import partial
 from pathlib import Path
 
 import networkx as nx
-from commands import BARE, ON_SPARK, RSD, measure
+from commands import BARE, ON_SPARK, RSD, detect_command, measure
 from timing import seconds, show
 
 import rsd_spark
@@ -25,18 +25,7 @@ def small_file(folder: Path) -> None:
     edges, infected = folder / "edges.csv", folder / "infected.csv"
     nx.to_pandas_edgelist(graph).to_csv(edges, index=False)
     infected.write_text("\n".join(map(str, ["node", *rsd_spark.simulate(graph, size=100).infected])))
-    ours = (
-        *RSD,
-        "detect",
-        "--edges",
-        edges,
-        "--infected",
-        infected,
-        "--out",
-        folder / "out",
-        "--overwrite",
-        *ON_SPARK,
-    )
+    ours = detect_command(edges, infected, folder / "out", "spark")
     measure(*ours)  # fetches the jars and compiles the kernels
     pairs = [
         (measure(*ours).seconds, measure(*BARE, "pass", edges, folder / "bare").seconds) for _ in range(3)

@@ -1,4 +1,4 @@
-"""Run as a program, with a store's settings: kills the driver, and fails the store, at each step of publishing."""
+"""A program that, given a store's settings, kills the driver or fails the store at each publishing step."""
 
 import os
 import re

@@ -1,4 +1,4 @@
-"""The commands and stages through Spark's own Connect server, which has no plugin, from a client with no Java."""
+"""The commands and stages through Spark's own Connect server, with no plugin, from a client with no Java."""
 
 import shutil
 import sys
@@ -32,7 +32,7 @@ def in_python(client, folder, script):
 def test_every_command(client, rumors, rsd, monkeypatch):
     monkeypatch.chdir(rumors)
     commands = {
-        "found": "detect --edges edges.csv --direction backward --infected today.csv --method starlike,posterior",
+        "found": "detect --edges edges.csv --direction backward --infected today.csv --method starlike,auto",
         "spread": "simulate --edges edges.csv --runs 9 --size 8",
         "judged": "evaluate --edges edges.csv --detected near/found --truth truth.csv",
         "model.json": "calibrate --edges edges.csv --history history.csv",
@@ -104,8 +104,9 @@ counts = inspect.count_network(spark_network(network))
 infected = pipeline.load_infected(spark, "infected.csv").frame
 found = pipeline.detect_sources(pipeline.extract_snapshots(network.graph, infected))
 truth = spark.createDataFrame([("0", "7")], "snapshot string, source string")
-trials = pipeline.evaluate_detections(network, found.scores, found.estimates, truth, most_shipped_edges=0).trials
+judged = pipeline.evaluate_detections(network, found.scores, found.estimates, truth, most_shipped_edges=0)
+hops, rows = judged.trials.first().hops, pipeline.summarize(judged.trials).count()
 spread = pipeline.simulate_cascades(network, 3, size=4).infected.count()
-print("found:", counts.components, counts.largest_component, trials.first().hops, pipeline.summarize(trials).count(), spread)
+print("found:", counts.components, counts.largest_component, hops, rows, spread)
 """
     assert "found: 3 9 3 1 12" in in_python(client, tmp_path, script)

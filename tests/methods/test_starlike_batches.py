@@ -79,7 +79,9 @@ def test_a_stand_in_counts_as_all_its_copies(most_copies):
     graph = nx.barabasi_albert_graph(400, 3, seed=2)
     problem = problem_of(graph, range(270))
     copies = np.random.default_rng(0).integers(1, most_copies + 1, problem.graph.n_shared)
-    more = [(copies[part] - 1).sum() for part in np.split(problem.graph.shared, problem.graph.shared_starts[1:-1])]
+    more = [
+        (copies[part] - 1).sum() for part in np.split(problem.graph.shared, problem.graph.shared_starts[1:-1])
+    ]
     standing_in = problem.graph._replace(exposure=problem.graph.exposure + more, copies=copies)
     spelled_out = replace(problem, graph=standing_in.without_stand_ins())
     assert counted_terms(replace(problem, graph=standing_in)) == counted_terms(spelled_out)

@@ -102,9 +102,13 @@ def _add_matches(listing: Listing) -> None:
     for parent in {match.parent.uri: match.parent for match in matches}.values():
         if settled(parent).uri != parent.uri:
             raise InputError(f"{parent} is being replaced. Wait for that run, or if it died, run it again.")
-    _add_all(
-        listing, [one for one in matches if not one.name.startswith(_HIDDEN) or pattern.name[0] in _HIDDEN]
-    )
+    _add_all(listing, [one for one in matches if not _is_hidden_from(pattern, one)])
+
+
+def _is_hidden_from(pattern: Location, match: Location) -> bool:
+    """A wildcard finds no hidden name at any depth, such as a table's log or a job's `_temporary`."""
+    pairs = zip(reversed(pattern.uri.rstrip("/").split("/")), reversed(match.uri.split("/")), strict=False)
+    return any(name.startswith(_HIDDEN) and not asked.startswith(_HIDDEN) for asked, name in pairs)
 
 
 def _add_all(listing: Listing, places: list[Location]) -> None:

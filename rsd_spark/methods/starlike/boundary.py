@@ -40,11 +40,20 @@ def new_boundary(graph: RumorGraph) -> Boundary:
         copies = graph.copies.astype(np.int64)
         before, n_claims, n_carries = np.append(0, np.cumsum(copies[graph.shared]))[starts], most, 2 * most
     unclaimed, claims, carries, counts = (
-        np.empty((rows, WORDS), dtype=np.uint64) for rows in (graph.n_shared, n_claims, n_carries + 1, _MOST_BITS)
+        np.empty((rows, WORDS), dtype=np.uint64)
+        for rows in (graph.n_shared, n_claims, n_carries + 1, _MOST_BITS)
     )
     private = graph.exposure - np.diff(before)
     return Boundary(
-        private, graph.shared_starts, graph.shared, copies, unclaimed, claims, carries, counts, counts.view(np.uint8)
+        private,
+        graph.shared_starts,
+        graph.shared,
+        copies,
+        unclaimed,
+        claims,
+        carries,
+        counts,
+        counts.view(np.uint8),
     )
 
 
@@ -94,7 +103,10 @@ def _add_claims(boundary: Boundary, node: int, lanes: Wide) -> tuple[Wide, int]:
 @borrowing_helper
 def _claim_copies(boundary: Boundary, node: int, lanes: Wide) -> tuple[Wide, int]:
     """As `claim_shared`. A claim joins the sum at each bit that its number of copies has."""
-    first, count = np.int64(boundary.starts[node]), np.int64(boundary.starts[node + 1] - boundary.starts[node])
+    first, count = (
+        np.int64(boundary.starts[node]),
+        np.int64(boundary.starts[node + 1] - boundary.starts[node]),
+    )
     most = 1
     for claim in range(count):
         store(boundary.claims, claim, _claim(boundary.unclaimed, boundary.shared[first + claim], lanes))

@@ -44,7 +44,9 @@ class LeafTerms(NamedTuple):
 
 
 def leaf_terms(graph: RumorGraph, candidates: Ints) -> LeafTerms:
-    runs, entries = _count_terms(graph.starts, graph.neighbours, graph.exposure, new_boundary(graph), candidates)
+    runs, entries = _count_terms(
+        graph.starts, graph.neighbours, graph.exposure, new_boundary(graph), candidates
+    )
     distinct, terms = np.unique(runs[:, 0], return_inverse=True)
     return LeafTerms(
         distinct >> 32, distinct & 0xFFFFFFFF, terms, runs[:, 1].copy(), entries, len(candidates)

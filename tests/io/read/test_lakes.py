@@ -4,6 +4,7 @@ import json
 import shutil
 
 import pandas as pd
+import pyarrow as pa
 import pytest
 from deltalake import DeltaTable, write_deltalake
 
@@ -125,9 +126,12 @@ def test_text_in_each_of_hadoops_codecs_keeps_its_header_apart(spark, tmp_path):
     lines = spark.sql(
         "SELECT explode(array('src,dst,note', '1,2,' || repeat('x', 300000), '2,3,y', '3,4,z'))"
     ).coalesce(1)
-    codecs = ["snappy", "lz4", "deflate", "bzip2", *(["zstd"] if spark.version >= "4.1" else [])]
-    for codec in codecs:
+    codecs = ["snappy", "lz4", "deflate", "bzip2", "zstd"]
+    for codec in codecs[:-1]:
         lines.write.text(str(tmp_path / codec), compression=codec)
+    text = "\n".join(row[0] for row in lines.collect()).encode()
+    (tmp_path / "zstd").mkdir()  # which Spark reads, but does not write
+    (tmp_path / "zstd/part-0.zst").write_bytes(pa.compress(text, "zstd", asbytes=True))
     assert embedded(tmp_path) == sorted(EDGES * len(codecs))
     assert sorted(map(tuple, pipeline.load_network(spark, tmp_path).graph.edges.collect())) == embedded(
         tmp_path

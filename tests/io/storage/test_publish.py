@@ -141,10 +141,12 @@ def test_a_reader_finds_a_whole_result_whichever_step_fails(tmp_path, monkeypatc
     assert interrupted.check_every_step(kind(tmp_path), attempt, earlier) >= 4
 
 
-def test_a_file_put_beside_a_half_copied_result_survives_its_repair(tmp_path):
+def test_a_file_put_beside_a_half_copied_result_survives_its_repair(tmp_path, monkeypatch):
+    monkeypatch.setattr(swap, "_exchange", lambda *_: False)
     out = CopyingLocation(tmp_path / "out")
     interrupted.publish(out, 1)
-    with suppress(ZeroDivisionError), interrupted.before_change(LocalLocation, 6, lambda: 1 / 0) as start:
+    fail_once_unmarked = (out / "run.json").read
+    with pytest.raises(RsdError), interrupted.before_change(LocalLocation, 0, fail_once_unmarked) as start:
         interrupted.publish(out, 2, start)
     assert not (out / "run.json").exists()
     (out / "notes.txt").write(b"mine")
