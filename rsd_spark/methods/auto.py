@@ -19,7 +19,7 @@ def first_choice(snapshot: Snapshot, settings: Settings) -> Chosen:
         return Chosen("past-starts", "there is a history, but no network and no model")
     if not snapshot.may_hide and len(snapshot.components) > (settings.source_count or snapshot.size):
         return _model_free(
-            snapshot, "the infected nodes are not connected, which the SI model cannot explain"
+            snapshot, "the infected nodes are not connected, which spreading along edges cannot explain"
         )
     if settings.law.exponential_rate is None:
         return _approximate(snapshot, "the posterior needs exponential delays")
@@ -31,7 +31,7 @@ def first_choice(snapshot: Snapshot, settings: Settings) -> Chosen:
 def second_choice(snapshot: Snapshot, posterior: Ranking) -> Chosen | None:
     """None if the posterior's answer stands."""
     if posterior.obstacle:
-        return _model_free(snapshot, "the evidence is impossible under the SI model")
+        return _model_free(snapshot, "the evidence is impossible under the posterior's model")
     if clashes(posterior):
         return _model_free(snapshot, "the rumor fails the model check")
     return None

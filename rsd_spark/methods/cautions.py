@@ -7,7 +7,10 @@ from typing import NamedTuple
 from rsd_spark.methods.ranking import Ranking
 from rsd_spark.model.snapshot.snapshot import Snapshot
 
-SI_ASSUMPTION = "Posterior probabilities assume the SI model. On real cascades they are far too confident."
+SI_ASSUMPTION = (
+    "Posterior probabilities assume the SI model, of steady spreading along the edges. "
+    "On real cascades they are far too confident."
+)
 # A p-value below this is a clash, so at most this share of the model's own snapshots are flagged.
 CLASH_BELOW = 0.05
 _RIM_MATTERS_FROM = 0.05
@@ -77,8 +80,8 @@ def cautions(
         )
     if counts.scored_apart:
         found.append(
-            f"{in_some(counts.scored_apart)} the infected nodes are not connected. Each component is scored "
-            "on its own, and the estimate comes from the largest, which holds "
+            f"{in_some(counts.scored_apart)} the infected nodes are not connected. A method that needs them "
+            "connected scores each component on its own, and answers from the largest, which holds "
             f"{counts.in_largest_component / counts.infected:.0%} of the infected nodes"
             f"{' over all snapshots' if counts.snapshots > 1 else ''}."
         )

@@ -2,6 +2,8 @@
 
 import hashlib
 import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import pandas as pd
 
@@ -62,7 +64,8 @@ def run_demo(choice: EngineChoice, out: str, overwrite: bool) -> tuple[Detected,
                 history=str(folder / "history.csv"),
             )
         )
-        detected = detect_into(folder, engine, today, settings)
+        with _without_reading_notes():
+            detected = detect_into(folder, engine, today, settings)
         for name, described in detected.record["inputs"].items():
             described["path"] = str(target / f"{name}.csv")
         detected.record["demo"] = {
@@ -71,6 +74,17 @@ def run_demo(choice: EngineChoice, out: str, overwrite: bool) -> tuple[Detected,
         }
         draft.complete("detect", detected.record)
     return detected, scorecards(target, _METHODS, platform.sources), write_report(target)
+
+
+@contextmanager
+def _without_reading_notes() -> Iterator[None]:
+    """They would name the hidden draft, which is gone when the user looks."""
+    reading = logging.getLogger(EdgeFiles.__module__)
+    reading.disabled = True
+    try:
+        yield
+    finally:
+        reading.disabled = False
 
 
 def _learned(platform: Platform) -> Calibration:

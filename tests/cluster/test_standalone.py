@@ -100,6 +100,29 @@ def test_an_out_that_the_executors_do_not_share_is_refused(cluster, inputs):
     assert (driver.returncode, "do not share" in output, out.exists()) == (2, True, False), output[-3000:]
 
 
+COUNT_AS_IF_LARGE = """
+import sys
+from rsd_spark import pipeline
+from rsd_spark.pipeline import inspect
+from rsd_spark.pipeline.read.frames import spark_network
+inspect.ONE_TASK_UP_TO_EDGES = 0
+counts = inspect.count_network(spark_network(pipeline.load_network(pipeline.start_spark(), sys.argv[1])))
+print("counted", counts.components, counts.largest_component)
+"""
+
+
+@pytest.mark.thorough
+@pytest.mark.parametrize("has_folder", [False, True])
+def test_no_checkpoint_is_left_to_an_executor(cluster, tmp_path, has_folder):
+    (tmp_path / "count.py").write_text(COUNT_AS_IF_LARGE)
+    (tmp_path / "edges.txt").write_text("".join(f"{node} {node + 1}\n" for node in range(30) if node != 9))
+    settings = ["spark.log.level=INFO", *[f"spark.checkpoint.dir={tmp_path}/checkpoints"] * has_folder]
+    output = cluster.submit(tmp_path / "count", tmp_path / "edges.txt", settings=settings)
+    assert "counted 2 21" in output
+    assert "localCheckpoint" not in output
+    assert (tmp_path / "checkpoints").exists() == has_folder
+
+
 @pytest.mark.thorough
 def test_the_manuals_standalone_recipe(desk, rsd):
     assert rsd("demo", "--out", desk / "rsd-demo").status == 0

@@ -18,7 +18,8 @@ from graphframes import GraphFrame
 from rsd_spark import pipeline
 spark = pipeline.start_spark("local[1]")
 edges = spark.sql("SELECT 1 AS id, 1 AS src, 1 AS dst")
-print("ran", GraphFrame(edges, edges).filterEdges("src = 1").edges.count(), "site.jar" in spark.conf.get("spark.jars"))
+kept = GraphFrame(edges, edges).filterEdges("src = 1").edges.count()
+print("ran", kept, "site.jar" in spark.conf.get("spark.jars"))
 """
     clean = ENVIRONMENT | {"XDG_CACHE_HOME": str(tmp_path / "cache")}
     for site in (

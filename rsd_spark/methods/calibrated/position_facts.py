@@ -56,7 +56,7 @@ def position_facts(snapshot: Snapshot, nodes: Ints) -> list[Fact]:
                 "infected_audience_share": told / np.maximum(audience, 1),
             },
             lambda row: (
-                f"can pass it to {counted(audience[row], 'account')}, of which {told[row]:,} carry it"
+                f"can pass it to {counted(audience[row], 'account')}, and {told[row]:,} got it"
             ),
         ),
         Fact(
