@@ -133,6 +133,16 @@ def test_a_rumor_that_the_model_would_not_make_is_flagged():
     assert posterior(PATH, range(5, 15), elapsed=5.0).model_p > 0.05
 
 
+def test_the_models_own_rumors_are_seldom_flagged_even_on_trees():
+    """There one long wait holds up a whole branch, which is the hardest case for a normal approximation."""
+    flagged = 0
+    for seed in range(150):
+        tree = nx.random_labeled_tree(300, seed=seed)
+        rumor = rsd_spark.simulate(tree, size=90, seed=seed)
+        flagged += posterior(tree, rumor.infected, elapsed=rumor.elapsed, max_sweeps=1).model_p < 0.05
+    assert flagged <= 11  # 5%, and what chance may add
+
+
 TWO_RUNS = [*range(3, 10), *range(18, 23)]
 
 

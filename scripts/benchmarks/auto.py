@@ -75,7 +75,7 @@ def simulated(name: str, data: Path, scale: float, folder: Path) -> Sets:
     study = read_study(config, runs=max(round(runs * scale), 1), data=str(data / "networks"))
     methods = runnable("network", exponential=all(law.exponential_rate for law in study.laws.values()))
     study = replace(study, settings=replace(study.settings, methods=tuple(methods)))
-    run_study(EngineChoice("local"), study, str(config), str(folder / name), True)
+    run_study(EngineChoice("local"), lambda _: study, str(config), str(folder / name), True)
     trials = pd.read_parquet(folder / name / "trials")
     trials["snapshot"] += trials[["nodes", "size", "infected_fraction"]].apply(
         lambda row: str(list(row)), axis=1

@@ -7,7 +7,6 @@ import pytest
 from rsd_spark.pipeline.runtime.jars import local_jars
 from tests.cluster.servers import ENVIRONMENT, ROOT, locally, run, tables
 
-RUNTIME = "3.5_2.12" if pyspark.__version__ < "4" else "4.1_2.13"
 WRITE = """
 from pyspark.sql import SparkSession
 spark = SparkSession.builder.getOrCreate()
@@ -17,12 +16,13 @@ spark.sql("INSERT OVERWRITE lake.db.edges SELECT id, id + 1 FROM range(9)")
 
 
 @pytest.mark.thorough
+@pytest.mark.skipif(pyspark.__version__ > "4", reason="Iceberg has no runtime for 4.3: use scripts/test-spark35")
 def test_by_its_name_and_by_its_folder(spark, rsd, tmp_path):
     (tmp_path / "write.py").write_text(WRITE)
     (tmp_path / "infected.txt").write_text("2\n3\n4\n5\n6\n")
     pd.DataFrame({"src": range(9), "dst": range(1, 10)}).to_csv(tmp_path / "alive.csv", index=False)
     settings = {
-        "spark.jars.packages": f"org.apache.iceberg:iceberg-spark-runtime-{RUNTIME}:1.12.0",
+        "spark.jars.packages": "org.apache.iceberg:iceberg-spark-runtime-3.5_2.12:1.12.0",
         "spark.jars": ",".join(local_jars()),
         "spark.sql.catalog.lake": "org.apache.iceberg.spark.SparkCatalog",
         "spark.sql.catalog.lake.type": "hadoop",

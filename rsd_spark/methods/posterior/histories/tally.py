@@ -60,7 +60,8 @@ def record(target: Target, chain: Chain, tally: Tally, number: int, slot: int, w
         expected, expected_log = expected + pressure, expected_log + pressure * size
         expected_square += pressure * size**2
         uneven += (children - pressure) ** 2 - squares
-        uneven_variance += 2 * pressure**2
+        # The first term is a Poisson count's. The second is what one long wait on a few edges adds.
+        uneven_variance += 2 * pressure**2 + 4 / 3 * pressure * max(pressure - children, 0.0) ** 2
         node = next_reached(chain, node)
     centre = expected_log / expected if expected > 0 else 0.0
     skew = seen_log - centre * seen
