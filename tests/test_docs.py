@@ -26,8 +26,9 @@ from tests.test_installation import FROM_CLONE, RELEASE
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-# The tests of clusters, storage and benchmarks run these pages' blocks.
-OWN_PAGES = [page for page in PAGES if page.name not in ("cluster.md", "storage.md", "performance.md")]
+# tests/cluster runs these pages' blocks, on real servers.
+SERVER_PAGES = [ROOT / "docs/cluster.md", ROOT / "docs/storage.md"]
+OWN_PAGES = [page for page in PAGES if page not in SERVER_PAGES]
 # CI is the first two, and tests/test_installation.py runs the others.
 SET_UP = [".ci/run", "scripts/test", FROM_CLONE, RELEASE]
 # Each slow command, by how it begins, and the flags that make it brief.
@@ -35,9 +36,16 @@ SLOW = {
     "rsd study conf/": "--runs 1",
     "rsd calibrate": "",
     "scripts/benchmark auto": "--scale 0.001",
-    "scripts/benchmark evidence": "",
+    "scripts/benchmark engines": "--edges 10000",
+    "scripts/benchmark evidence": "--sizes 40",
+    "scripts/benchmark history": "--rows 20000",
+    "scripts/benchmark kernels": "--sizes 200",
     "scripts/benchmark lisn": "--runs 2",
+    "scripts/benchmark overhead": "--runs 1",
     "scripts/benchmark platforms": "",
+    "scripts/benchmark reading": "--edges 1000 --repeats 1",
+    "scripts/benchmark scale": "--scale 0.001",
+    "scripts/benchmark several": "",
     "scripts/benchmark simulation": "",
     "scripts/benchmark stories": "",
 }
@@ -89,6 +97,14 @@ def never_run(text):
 @pytest.mark.parametrize("page", OWN_PAGES, ids=lambda page: page.name)
 def test_no_block_escapes_the_tests(page):
     assert never_run(page.read_text()) == []
+
+
+@pytest.mark.parametrize("page", SERVER_PAGES, ids=lambda page: page.name)
+def test_a_recipe_is_run_on_a_server_or_marked(page):
+    tests = "".join(file.read_text() for file in ROOT.glob("tests/cluster/*.py"))
+    for heading, text in re.findall(r"(?ms)^#+ ([^\n]*)(.*?)(?=^#|\Z)", page.read_text()):
+        is_run = f'recipe("{page.name}", "{heading}")' in tests
+        assert len(blocks(text)) <= is_run + ("**Not run.**" in text), heading
 
 
 @pytest.mark.parametrize(

@@ -47,16 +47,16 @@ def small(data: Path, folder: Path) -> None:
     del os.environ["NUMBA_CACHE_DIR"]
 
 
-def growing(folder: Path) -> None:
-    for millions in (10, 35):
-        edges, infected = folder / f"edges-{millions}.csv", folder / "infected.txt"
-        table = pq.read_table(generate(folder, millions * 1_000_000) / "edges")
+def growing(folder: Path, counts: list[int]) -> None:
+    for count in counts:
+        edges, infected = folder / f"edges-{count}.csv", folder / "infected.txt"
+        table = pq.read_table(generate(folder, count) / "edges")
         pa.csv.write_csv(table, edges)
         infected.write_text("\n".join(map(str, np.unique(table["src"][:2000]))))
         for engine in ("local", "spark"):
             cost = measure(*detect_command(edges, infected, folder / "out", engine))
             size = edges.stat().st_size / 2**20
-            print(f"detect, {millions} million edges in {size:.0f} MiB, {engine}: {cost}", flush=True)
+            print(f"detect, {count:,} edges in {size:.0f} MiB, {engine}: {cost}", flush=True)
         print(
             f"inspect, local: {measure(*RSD, 'inspect', '--edges', edges, '--engine', 'local')}", flush=True
         )
@@ -66,12 +66,13 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="the folder of the public networks")
     parser.add_argument("--only", choices=["small", "growing"])
+    parser.add_argument("--edges", type=int, nargs="+", default=[10_000_000, 35_000_000], help="when growing")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         if arguments.only != "growing":
             small(arguments.data, Path(folder))
         if arguments.only != "small":
-            growing(Path(folder))
+            growing(Path(folder), arguments.edges)
 
 
 if __name__ == "__main__":

@@ -33,12 +33,12 @@ def posterior(
     return found, time.process_time() - began
 
 
-def costs(data: Path) -> None:
+def costs(data: Path, sizes: list[int]) -> None:
     graph = public_network(data, "twitch")
     draws = np.random.default_rng(0).lognormal(-0.5, 1, graph.number_of_edges())
     nx.set_edge_attributes(graph, dict(zip(graph.edges, draws, strict=True)), "weight")
     plain, weighted = rsd_spark.Network(graph), rsd_spark.Network(graph, weight="weight")
-    for size in (30, 500, 5000):  # the first compiles the kernels
+    for size in (30, *sizes):  # the first compiles the kernels
         for kind, model in KINDS.items():
             network = weighted if kind == "weights" else plain
             found, spent = posterior(
@@ -89,12 +89,17 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("what", choices=["costs", "count", "check"])
     parser.add_argument("folders", type=Path, nargs="+", help="the public networks; for check, real cascades")
+    parser.add_argument(
+        "--sizes", type=int, nargs="+", default=[500, 5000], help="of the snapshots, for costs"
+    )
     arguments = parser.parse_args()
     warnings.simplefilter("ignore", rsd_spark.RsdWarning)
     if arguments.what == "check":
         check(arguments.folders)
+    elif arguments.what == "count":
+        count(arguments.folders[0])
     else:
-        {"costs": costs, "count": count}[arguments.what](arguments.folders[0])
+        costs(arguments.folders[0], arguments.sizes)
 
 
 if __name__ == "__main__":

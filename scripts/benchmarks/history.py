@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
-from commands import RSD, measure
+from commands import ON_SPARK, RSD, measure
 
 ACCOUNTS = 1_000_000
 
@@ -30,31 +30,16 @@ def rumors(rows: int, seed: int, large: bool) -> pa.Table:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--millions", type=int, nargs="+", default=[1, 10])
+    parser.add_argument("--rows", type=int, nargs="+", default=[1_000_000, 10_000_000])
     with tempfile.TemporaryDirectory() as name:
         history, today, model, out = (Path(name) / part for part in ("history", "today", "model.json", "out"))
         pq.write_table(rumors(20_000, 1, False).select(["snapshot", "node"]), today)
-        for millions in parser.parse_args().millions:
-            pq.write_table(rumors(millions * 1_000_000, 0, True), history)
-            flags = "--history", history, "--engine", "spark", "--overwrite"
-            print(
-                f"{millions} million rows, calibrate: {measure(*RSD, 'calibrate', *flags, '--out', model)}",
-                flush=True,
-            )
-            cost = measure(
-                *RSD,
-                "detect",
-                *flags,
-                "--infected",
-                today,
-                "--method",
-                "calibrated",
-                "--model",
-                model,
-                "--out",
-                out,
-            )
-            print(f"{millions} million rows, detect on 1,000 snapshots: {cost}", flush=True)
+        flags = "--history", history, *ON_SPARK, "--overwrite"
+        scoring = "--infected", today, "--method", "calibrated", "--model", model, "--out", out
+        for rows in parser.parse_args().rows:
+            pq.write_table(rumors(rows, 0, True), history)
+            print(f"{rows:,} rows, calibrate: {measure(*RSD, 'calibrate', *flags, '--out', model)}")
+            print(f"  detect on 1,000 snapshots: {measure(*RSD, 'detect', *flags, *scoring)}", flush=True)
 
 
 if __name__ == "__main__":

@@ -29,10 +29,10 @@ def literal_seconds(graph: nx.Graph, cascade: rsd_spark.Cascade) -> float:
     return sum(seconds(literal.starlike, graph, infected, root, cascade.elapsed) for root in infected)
 
 
-def against_igraph(data: Path) -> None:
+def against_igraph(data: Path, sizes: Sequence[int]) -> None:
     graph = public_network(data, "twitter")
     network = rsd_spark.Network(graph)
-    for size in (5_000, 20_000):
+    for size in sizes:
         cascade = rsd_spark.simulate(network, size=size, seed=1)
         theirs = seconds(igraph.Graph.from_networkx(graph.subgraph(cascade.infected).copy()).closeness)
         for label, elapsed in (("known", cascade.elapsed), ("unknown", None)):
@@ -126,7 +126,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("data", type=Path, help="the folder of public networks; see docs/studies.md")
     parser.add_argument("--only", nargs="+", choices=cases, default=cases)
+    parser.add_argument("--sizes", type=int, nargs="+", default=[5_000, 20_000], help="beside igraph")
     arguments = parser.parse_args()
+    cases["igraph"] = partial(against_igraph, sizes=arguments.sizes)
     grid = nx.grid_2d_graph(9, 9)
     cascade = rsd_spark.simulate(grid, size=40)
     for method in ("starlike", "rumor-centrality", "jordan", "posterior"):  # loads the kernels

@@ -16,7 +16,9 @@ spark.sql("INSERT OVERWRITE lake.db.edges SELECT id, id + 1 FROM range(9)")
 
 
 @pytest.mark.thorough
-@pytest.mark.skipif(pyspark.__version__ > "4", reason="Iceberg has no runtime for 4.3: use scripts/test-spark35")
+@pytest.mark.skipif(
+    pyspark.__version__ > "4", reason="Iceberg has no runtime for 4.3: use scripts/test-spark35"
+)
 def test_by_its_name_and_by_its_folder(spark, rsd, tmp_path):
     (tmp_path / "write.py").write_text(WRITE)
     (tmp_path / "infected.txt").write_text("2\n3\n4\n5\n6\n")

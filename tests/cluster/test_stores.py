@@ -61,7 +61,7 @@ def test_the_jobs_on_s3(s3, desk, rumors, expected, tmp_path):
     """The inputs are a Delta table with a dead version, Parquet with pandas' timestamps, and a glob."""
     edges, today, history = (pd.read_csv(rumors / f"{name}.csv") for name in ("edges", "today", "history"))
     lake = tmp_path / "lake"
-    write_deltalake(lake / "edges.csv", edges[::-1].reset_index(drop=True) + 1)
+    write_deltalake(lake / "edges.csv", edges.assign(followee=edges.followee[::-1].to_numpy()))
     write_deltalake(lake / "edges.csv", edges, mode="overwrite")
     today.assign(exported=pd.Timestamp("2026-03-01")).to_parquet(lake / "today", partition_cols=["snapshot"])
     history.to_parquet(lake / "history.parquet")
