@@ -157,9 +157,10 @@ def compared(trials: pd.DataFrame) -> str:
     best = f1.drop(columns=AUTO).mean().idxmax()
     gain = f1[AUTO] - f1[best]
     reach = stats.t.ppf(0.975, len(gain) - 1) * gain.sem()
-    with_chances = trials[trials.method == AUTO].probability.notna().mean()
+    sure = f1.loc[trials[(trials.method == AUTO) & trials.probability.notna()].snapshot]
     return (
-        f"{len(gain)} rumors, {with_chances:.0%} with probabilities; auto {f1[AUTO].mean():.3f}, "
+        f"{len(gain)} rumors; on the {len(sure)} with probabilities, auto {sure[AUTO].mean():.2f} "
+        f"and {best} {sure[best].mean():.2f}; on all, auto {f1[AUTO].mean():.3f}, "
         f"{best} {f1[best].mean():.3f}, difference {gain.mean():+.3f} ± {reach:.3f}"
         f"{'; CLEARLY WORSE' if gain.mean() + reach < 0 else ''}"
     )
