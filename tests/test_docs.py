@@ -169,8 +169,10 @@ def test_examples(page, demo, run, request):
             )
         elif block.language == "json":
             for law in block.text.splitlines():
-                Path("law.json").write_text(law)
-                assert rsd_spark.detect(nx.path_graph(5), [1, 2, 3], elapsed=1, delay="law.json").source == 2
+                Path("shown.json").write_text(law)
+                assert (
+                    rsd_spark.detect(nx.path_graph(5), [1, 2, 3], elapsed=1, delay="shown.json").source == 2
+                )
         else:
             if "start_spark" in block.text:
                 request.getfixturevalue("spark")

@@ -11,7 +11,7 @@ from rsd_spark.calibration import held
 from rsd_spark.errors import InputError
 from rsd_spark.io.read.columns import HISTORY
 from rsd_spark.io.read.frames import table_of
-from rsd_spark.io.read.inputs import EdgeFiles
+from rsd_spark.io.read.inputs import EdgeFiles, survey_edges
 from rsd_spark.io.storage.locations import Location, locate
 from rsd_spark.io.storage.publish import check_target, publishing, read_run
 from rsd_spark.local.calibrate import calibrate
@@ -79,12 +79,16 @@ def run_demo(choice: EngineChoice, out: str, overwrite: bool) -> tuple[Detected,
 @contextmanager
 def _without_reading_notes() -> Iterator[None]:
     """They would name the hidden draft, which is gone when the user looks."""
-    reading = logging.getLogger(EdgeFiles.__module__)
-    reading.disabled = True
+
+    def is_not_of_reading(record: logging.LogRecord) -> bool:
+        return record.funcName != survey_edges.__name__
+
+    package = logging.getLogger("rsd_spark")
+    package.addFilter(is_not_of_reading)
     try:
         yield
     finally:
-        reading.disabled = False
+        package.removeFilter(is_not_of_reading)
 
 
 def _learned(platform: Platform) -> Calibration:

@@ -9,17 +9,13 @@ import sys
 import threading
 from contextlib import suppress
 
+from pyspark import SparkContext
 from pyspark.sql import SparkSession
 
 from rsd_spark import RsdError
 from rsd_spark.io.storage import locks
 from rsd_spark.io.storage.hadoop import HadoopLocation, hadoop_location
 from tests.io.storage.interrupted import before_change, check_every_step, publish
-
-locks._ABANDONED_AFTER_SECONDS = 0.3
-locks._RENEWALS_BEFORE_THAT = 1e-3  # never, so that only the run's own steps are counted
-os.environ["PYSPARK_PIN_THREAD"] = "false"
-spark = SparkSession.builder.master("local").getOrCreate()
 
 
 def killed(out, step):
@@ -28,7 +24,7 @@ def killed(out, step):
         status = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
         assert status in (0, -signal.SIGKILL)
         return status == 0
-    client = spark.sparkContext._gateway._gateway_client
+    client = SparkContext._gateway._gateway_client
     inherited = list(client.deque)  # noqa: F841  (closing them would close the parent's)
     client.deque.clear()
     client.garbage_collect_object = lambda _: None
@@ -39,7 +35,7 @@ def killed(out, step):
 
 def hdfs_in_safe_mode(out, step):
     """The name node then refuses every change."""
-    modes, entered = spark._jvm.org.apache.hadoop.fs.SafeModeAction, []
+    modes, entered = SparkSession.active()._jvm.org.apache.hadoop.fs.SafeModeAction, []
 
     def enter():
         entered.append(out._filesystem.setSafeMode(modes.ENTER))
@@ -81,7 +77,10 @@ class Outage(socketserver.ThreadingTCPServer):
 
 
 def main(uri):
-    failing = hdfs_in_safe_mode
+    locks._ABANDONED_AFTER_SECONDS = 0.3
+    locks._RENEWALS_BEFORE_THAT = 1e-3  # never, so that only the run's own steps are counted
+    os.environ["PYSPARK_PIN_THREAD"] = "false"
+    spark, failing = SparkSession.builder.master("local").getOrCreate(), hdfs_in_safe_mode
     if uri.startswith("s3a:"):
         outage = Outage(("127.0.0.1", 0), None)
         threading.Thread(target=outage.serve_forever, daemon=True).start()

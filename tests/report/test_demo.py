@@ -13,6 +13,7 @@ def test_the_demo_runs_twice_and_its_files_serve_other_commands(rsd, opened, tmp
     first, second = rsd("demo"), rsd("demo")
     assert (first.status, second.status, first.out) == (0, 0, second.out)
     assert first.out.endswith(f"Open {folder / 'report.html'}\n")
+    assert "draft" not in first.err
     assert [child.name for child in tmp_path.iterdir()] == ["rsd-demo"]
     record = json.loads((folder / "run.json").read_text())
     assert record["inputs"]["history"]["path"] == str(folder / "history.csv")

@@ -2,6 +2,7 @@ import gzip
 
 import pytest
 
+from rsd_spark.io.storage import site
 from rsd_spark.runs import engines
 from rsd_spark.runs.engines import EngineChoice
 
@@ -9,7 +10,7 @@ from rsd_spark.runs.engines import EngineChoice
 @pytest.fixture
 def small(tmp_path, monkeypatch):
     monkeypatch.setattr(engines, "LOCAL_UP_TO_BYTES", 100)
-    for name in engines._CLUSTER_SETTINGS:
+    for name in (site._SPARK_SUBMIT, *site._CONF_FOLDERS):
         monkeypatch.delenv(name, raising=False)
     (tmp_path / "edges.txt").write_text("1 2\n" * 20)
     return str(tmp_path / "edges.txt")

@@ -55,7 +55,9 @@ def position_facts(snapshot: Snapshot, nodes: Ints) -> list[Fact]:
                 "log_infected_audience": np.log1p(told),
                 "infected_audience_share": told / np.maximum(audience, 1),
             },
-            lambda row: f"can pass it to {counted(audience[row], 'account')}, and {told[row]:,} got it",
+            lambda row: (
+                f"can pass it to {counted(audience[row], 'account')}, of which {told[row]:,} carry it"
+            ),
         ),
         Fact(
             {

@@ -10,7 +10,7 @@ ENDS = np.array(nx.gnm_random_graph(300, 3000, seed=0).edges).T
 
 def test_weights_are_symmetric_lognormal_and_of_mean_one():
     plain = simple_adjacency(300, *ENDS)
-    starts, neighbours, rates = lognormal_rates(plain, 0.8, 5)
+    starts, neighbours, rates = lognormal_rates(plain, 0.8, 5)[:3]
     outward, inward = (sparse.csr_array((way, neighbours, starts)).toarray() for way in rates[:2])
     assert np.array_equal(outward, outward.T)
     assert np.array_equal(outward, inward)
