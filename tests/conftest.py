@@ -11,6 +11,14 @@ os.environ.setdefault(
 )
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Under `-n`, one worker takes all the tests that need Spark, so that only one JVM starts."""
+    for item in items:
+        if "spark" in getattr(item, "fixturenames", ()) or "spark" in item.name:
+            item.add_marker(pytest.mark.xdist_group("spark"))
+
+
 class Outcome(NamedTuple):
     status: int
     out: str

@@ -5,6 +5,7 @@ The executors count, number and sort it in two scans. The driver holds the nodes
 
 import pickle
 import tempfile
+from contextlib import ExitStack
 from functools import partial
 from itertools import count
 from pathlib import Path
@@ -22,12 +23,13 @@ from rsd_spark.model.network.network_file import NetworkFile, write_network_file
 from rsd_spark.model.numeric.arrays import Ints
 from rsd_spark.pipeline.read.frames import SparkNetwork
 from rsd_spark.pipeline.runtime.shipping import Shipped, scratch_path, ship
-from rsd_spark.pipeline.runtime.tasks import map_batches, packed, streamed, unpacked
+from rsd_spark.pipeline.runtime.tasks import held, map_batches, packed, streamed, unpacked
 from rsd_spark.tasks import network_parts
 
 ShippedNetwork: TypeAlias = Shipped[NetworkFile]
 
 _MOST_NODES = 2**31 - 1
+_LONG_ID = 127  # the last length that one byte of UTF-8 holds
 
 
 def ship_network(network: SparkNetwork) -> ShippedNetwork:
@@ -69,14 +71,25 @@ def _key(column: str, salt: int) -> Column:
     return F.xxhash64(F.lit(salt), column)
 
 
+def _in_node_order(column: str) -> Column:
+    """By length and then by text, as one key. Spark is quick only where a key's first 8 bytes differ."""
+    length = F.length(column)
+    if_long = F.when(length >= _LONG_ID, F.format_string("%010d", length)).otherwise("")
+    return F.concat(F.char(F.least(length, F.lit(_LONG_ID))), if_long, column)
+
+
 def _nodes_in_order(rows: DataFrame, salt: int) -> pa.Table:
     """Each node's `id`, its `key`, and how many `ends` of rows it is."""
     counts = map_batches(rows.select("src", "dst"), network_parts.count_ends, network_parts.COUNTS)
     # Shuffle first: the tasks have counted already, and Spark's own partial count would only spill.
     counted = counts.repartition("id").groupBy("id").agg(F.sum("ends").alias("ends"))
-    ordered = counted.orderBy(F.length("id"), "id").withColumn("key", _key("id", salt))
     schema = pa.schema({"id": pa.large_string(), "ends": pa.int64(), "key": pa.int64()})
-    parts = [part.cast(schema) for part in unpacked(packed(ordered))]
+    with ExitStack() as cleanup:
+        # A sort reads its input twice. The driver fetches one partition at a time, so all are made first.
+        ordered = held(counted, cleanup).orderBy(_in_node_order("id")).withColumn("key", _key("id", salt))
+        batches = held(packed(ordered), cleanup)
+        batches.count()
+        parts = [part.cast(schema) for part in unpacked(batches)]
     if not parts:
         raise InputError(NO_ROWS)
     nodes = pa.concat_tables(parts)

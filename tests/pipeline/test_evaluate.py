@@ -36,6 +36,13 @@ def test_the_shipped_network_is_the_one_in_memory(graph):
         np.testing.assert_array_equal(ours, theirs)
 
 
+def test_the_shipped_ids_are_in_order_of_length_and_then_of_text(spark):
+    ids = [letter * length for length in (1, 9, 126, 127, 128, 1000, 10_000) for letter in "az\xe9"]
+    edges = table(spark, "src, dst", zip(ids[::-1], ids, strict=True))
+    network = spark_network(GraphFrame(edges.selectExpr("src AS id"), edges))
+    assert ship_network(network).open().ids.to_pylist() == ids
+
+
 @pytest.mark.parametrize("most_shipped_edges", [100, 0], ids=["in tasks", "by GraphFrames"])
 def test_hops_match_networkx(spark, graph, most_shipped_edges):
     pairs = table(spark, "source, node", [(one, other) for one in [*GRAPH, "absent"] for other in GRAPH])
