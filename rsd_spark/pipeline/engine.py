@@ -58,9 +58,10 @@ class SparkEngine:
                 if draft is not None:
                     require_shared(self.spark, draft)
                 yield
-        except KeyboardInterrupt:
-            with suppress(Exception):  # the same signal may have ended the JVM
-                self._jobs.cancel()
+        except BaseException as error:
+            if _is_interrupt(error):
+                with suppress(Exception):  # the same signal may have ended the JVM
+                    self._jobs.cancel()
             raise
 
     def load_network(self, files: EdgeFiles) -> LoadedNetwork:
@@ -147,6 +148,11 @@ class SparkEngine:
 
     def _showing(self, activity: str) -> AbstractContextManager[None]:
         return progress(activity, self._jobs.tasks)
+
+
+def _is_interrupt(error: BaseException | None) -> bool:
+    """Py4J may have wrapped it in an error of its own."""
+    return error is not None and (isinstance(error, KeyboardInterrupt) or _is_interrupt(error.__context__))
 
 
 @contextmanager

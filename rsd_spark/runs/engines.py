@@ -138,13 +138,11 @@ class EngineChoice:
             return True
         if self.engine != "auto" or for_spark or not self.checks_early(paths):
             return False
-        sizes = {path: _unpacked_bytes(path) for path in inputs}
-        if sum(sizes.values()) > LOCAL_UP_TO_BYTES:
-            # A kept network is mapped and not read, so its size takes no memory.
-            sizes |= dict.fromkeys(
-                {one.path for one in whole} - {one.path for one in whole if not _is_kept(one)}, 0
-            )
-        return sum(sizes.values()) <= LOCAL_UP_TO_BYTES
+        if sum(map(_unpacked_bytes, inputs)) <= LOCAL_UP_TO_BYTES:
+            return True
+        # A kept network is mapped and not read, so its size takes no memory.
+        mapped = {one.path for one in whole} - {one.path for one in whole if not _is_kept(one)}
+        return sum(_unpacked_bytes(path) for path in inputs if path not in mapped) <= LOCAL_UP_TO_BYTES
 
 
 def session_to_reach(path: str) -> SparkSession | None:

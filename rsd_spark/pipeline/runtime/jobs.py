@@ -11,6 +11,9 @@ _SECONDS_TO_CANCEL = 3
 class ClassicJobs:
     def __init__(self, spark: SparkSession, owns_session: bool) -> None:
         self._spark, self._owns_session = spark, owns_session
+        if owns_session:
+            # We use no accumulator, and their thread prints a trace whenever a signal ends the JVM.
+            vars(spark.sparkContext._accumulatorServer)["handle_error"] = lambda *_: None
 
     def tasks(self) -> tuple[int, int]:
         """The finished tasks of the running stages, and all their tasks."""
@@ -19,11 +22,7 @@ class ClassicJobs:
         return sum(stage.numCompletedTasks for stage in stages), sum(stage.numTasks for stage in stages)
 
     def cancel(self) -> None:
-        context = self._spark.sparkContext
-        if self._owns_session:
-            # Its thread prints a trace if the JVM goes in the middle of an update.
-            vars(context._accumulatorServer)["handle_error"] = lambda *_: None
-        context.cancelAllJobs()
+        self._spark.sparkContext.cancelAllJobs()
         deadline = time.monotonic() + _SECONDS_TO_CANCEL
         while self.tasks()[1] and time.monotonic() < deadline:
             time.sleep(0.1)
