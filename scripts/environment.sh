@@ -1,7 +1,7 @@
 # Sourced by the other scripts. `use_environment LOCK` installs the packages locked in
 # requirements/LOCK.txt and this checkout into a virtual environment, once, and puts it first on the PATH.
 
-root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+root=$(cd -P "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 
 find_python() {
     local python
