@@ -14,7 +14,7 @@ from rsd_spark.io.read.dialect import PADDING, SEPARATOR_NAMES
 from rsd_spark.io.read.graph_files import GraphFile, graph_format, read_graph
 from rsd_spark.io.read.head import is_row
 from rsd_spark.io.read.json_records import document_lines
-from rsd_spark.io.read.reading import MARK, Reading, Witness
+from rsd_spark.io.read.reading import MARK, Mark, Reading, Witness
 from rsd_spark.io.read.sniff import IN_TAIL, Delimited, Matrix, join_quoted_lines, sniff
 from rsd_spark.io.read.text import (
     MAX_LINE,
@@ -88,10 +88,12 @@ class Form:
 
     def trusting_mark(self) -> Form:
         mark = self.reading.mark
-        if isinstance(self.shape, GraphFile) or not mark or not mark.left_out:
+        return self.marked_by(replace(mark, certain=True)) if mark and mark.left_out else self
+
+    def marked_by(self, mark: Mark) -> Form:
+        if isinstance(self.shape, GraphFile):
             return self
-        reading = replace(self.reading, mark=replace(mark, certain=True))
-        return replace(self, shape=replace(self.shape, reading=reading))
+        return replace(self, shape=replace(self.shape, reading=replace(self.reading, mark=mark)))
 
     def describe(self) -> FormFacts:
         facts: FormFacts = {"format": self.format, "columns": self.columns, "encoding": self.encoding}

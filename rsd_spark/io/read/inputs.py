@@ -100,7 +100,11 @@ def survey_infected(
         )
     if times:
         require_column(found, "infected_at", "--times needs the times of infection")
-    elif name := INFECTED.adding(INFECTED_AT).optional_among(found.names).get("infected_at"):
+    elif (
+        name := INFECTED.adding(INFECTED_AT)
+        .optional_among([*found.names, *found.partitions])
+        .get("infected_at")
+    ):
         _log.info("To use the column %s as times of infection, pass --times.", name)
     return found
 
@@ -111,7 +115,7 @@ def settle_mark(found: Survey, holds_network: Callable[[], bool]) -> Survey:
     if mark is None:
         return found
     if not holds_network():
-        if mark.doubt and not any(found.names):
+        if mark.doubt and not mark.in_folders and not any(found.names):
             raise InputError(
                 f"{root} has no header, and it is not clear what its column {mark.column} means. "
                 "Add a header that names it `infected`, `infected_at` or `snapshot`, and the ids `node`."

@@ -14,7 +14,11 @@ from rsd_spark.io.read.lakes import NeedsConnector, live_files, live_files_above
 from rsd_spark.io.storage.locations import Location, is_glob, is_remote, locate, names_table
 from rsd_spark.io.storage.swap import settled
 
+FolderValues = dict[str, str | None]
+
 _HIDDEN = (".", "_")
+# How Spark, Hive, Arrow and Delta name the folder of the rows that have no value.
+_NULL_FOLDER = "__HIVE_DEFAULT_PARTITION__"
 # What downloads put beside their data; KONECT's is meta.NAME.
 _PAPERWORK = re.compile(r"(readme|licen[cs]e|meta)(\..*)?|thumbs\.db|desktop\.ini", re.IGNORECASE)
 
@@ -34,27 +38,31 @@ class Listing:
 
         A glob may gather files from anywhere, so only its wanted columns count.
         """
-        fixed = self.root.uri.rstrip("/").split("/")
-        if self.is_glob:
-            fixed = list(takewhile(lambda name: not is_glob(name), fixed))
-        below = {"/".join(file.uri.split("/")[len(fixed) :]) for file in self.files}
         found = {
-            tuple(name for name in _named_folders(path) if not self.is_glob or is_wanted(name))
-            for path in below
+            tuple(name for name in named if not self.is_glob or is_wanted(name))
+            for named in self.folder_rows()
         }
         if len(found) > 1:
             raise InputError(f"{self.root} mixes differently partitioned tables. Give one table's folder.")
         return found.pop()
 
+    def folder_rows(self) -> list[FolderValues]:
+        """For each file, what the folders between it and the root give."""
+        fixed = self.root.uri.rstrip("/").split("/")
+        if self.is_glob:
+            fixed = list(takewhile(lambda name: not is_glob(name), fixed))
+        return [_named_folders("/".join(file.uri.split("/")[len(fixed) :])) for file in self.files]
 
-def folder_values(path: str, partitions: Sequence[str]) -> dict[str, str]:
+
+def folder_values(path: str, partitions: Sequence[str]) -> FolderValues:
     """What the folders above a file give to these columns."""
     named = _named_folders(path)
     return {name: named[name] for name in partitions}
 
 
-def _named_folders(path: str) -> dict[str, str]:
-    return {unquote(name): unquote(value) for name, value in re.findall(r"([^/=]+)=([^/]*)/", path)}
+def _named_folders(path: str) -> FolderValues:
+    named = re.findall(r"([^/=]+)=([^/]*)/", path)
+    return {unquote(name): None if value == _NULL_FOLDER else unquote(value) for name, value in named}
 
 
 def require_present(path: str | os.PathLike[str], spark: Any = None) -> None:

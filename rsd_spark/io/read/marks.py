@@ -2,10 +2,12 @@
 
 import re
 from collections.abc import Collection, Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 from rsd_spark.errors import InputError
 from rsd_spark.io.read.columns import INFECTED_AT, TableSpec
+from rsd_spark.io.read.listing import Listing
 from rsd_spark.io.read.reading import NO_ID, Mark, Sample
 from rsd_spark.io.read.times import are_dates
 from rsd_spark.model.network.state_words import INFECTIOUS, NO, REACHED, RECOVERED, SUSCEPTIBLE, YES
@@ -23,13 +25,13 @@ _MOST_KINDS = 5
 class Marked(NamedTuple):
     position: int
     mark: Mark
-    holds_states: bool = False
 
 
 def find_mark(sample: Sample, spec: TableSpec, free: Collection[int]) -> Marked | None:
     """Among the `free` columns. One that is not certain counts only if the list holds the whole network."""
     if not sample.rows or not spec.marked_by:
         return None
+    free = [i for i in free if sample.names[i] not in sample.in_folders]
     words = {i: {cell.lower() for cell in sample.columns[i]} for i in free}
     flags = [_flag(sample, spec, i, words[i]) for i in free if words[i] <= _FLAGS and words[i] - _BLANK]
     if not spec.lists_infected:
@@ -58,6 +60,25 @@ def find_mark(sample: Sample, spec: TableSpec, free: Collection[int]) -> Marked 
     return None
 
 
+def find_folder_mark(listing: Listing, spec: TableSpec) -> Mark | None:
+    """One file's sample cannot show a mark by which the table is partitioned."""
+    if not spec.marked_by:
+        return None
+    folders = listing.folder_rows()
+    taken = {name for column, name in spec.optional_among([*folders[0]]).items() if column != "state"}
+    names = [name for name in folders[0] if name not in taken and all(name in own for own in folders)]
+    rows = [[own[name] or "" for name in names] for own in folders]
+    sample = Sample(listing.root, names, rows, True, unit="files")
+    ids = spec.surely_ids(names)
+    found = find_mark(
+        sample, spec, [i for i, name in enumerate(names) if i not in ids and name not in spec.chosen]
+    )
+    # A glob may gather files from anywhere, so only a sure mark counts there.
+    if not found or not found.mark.left_out or (listing.is_glob and not found.mark.certain):
+        return None
+    return replace(found.mark, in_folders=True)
+
+
 def _marked(
     sample: Sample,
     position: int,
@@ -68,7 +89,8 @@ def _marked(
 ) -> Marked:
     cells = [cell.lower() for cell in sample.columns[position]]
     count = sum(cell not in left_out if counted is None else cell in counted for cell in cells)
-    rows = f"{len(cells):,} rows" if sample.complete else f"more than {len(cells):,} rows, and of the first"
+    rows = f"{len(cells):,} {sample.unit}"
+    rows = rows if sample.complete else f"more than {rows}, and of the first"
     label = sample.label(position)
     summary = f"{rows}{';' if sample.complete else ''} {count:,} {what} in the column {label}"
     doubt = (
@@ -119,7 +141,7 @@ def _states(sample: Sample, words: dict[int, set[str]]) -> Iterator[Marked]:
             found = _marked(sample, position, YES | _CODES, NO | _BLANK, False, "have the state 1 or 2")
         else:
             continue
-        yield found._replace(holds_states=True)
+        yield found._replace(mark=replace(found.mark, holds_states=True))
 
 
 def _times(sample: Sample, spec: TableSpec, words: dict[int, set[str]]) -> list[Marked]:

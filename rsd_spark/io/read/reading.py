@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from rsd_spark.io.read.columns import Rows
+from rsd_spark.io.read.columns import STATE, Rows, TableSpec
 from rsd_spark.io.read.dialect import NO_NUMBER
 from rsd_spark.io.read.names import key_of
 
@@ -27,6 +27,9 @@ class Sample:
     rows: Rows
     complete: bool
     separator: str | None = None
+    # The last of the names, whose values are in the folders' names and not in `rows`.
+    in_folders: tuple[str, ...] = ()
+    unit: str = "rows"  # what each of `rows` stands for
 
     @property
     def named(self) -> bool:
@@ -69,6 +72,12 @@ class Mark:
     summary: str = field(compare=False)
     # The warning for a list that is read whole in spite of it.
     doubt: str | None = field(default=None, compare=False)
+    in_folders: bool = False
+    holds_states: bool = False
+
+    def outranks(self, other: "Mark | None") -> bool:
+        """By being sure, or else by leaving out some of its sample."""
+        return not other or (self.certain, bool(self.doubt)) > (other.certain, bool(other.doubt))
 
 
 @dataclass(frozen=True)
@@ -90,6 +99,15 @@ class Reading:
     @property
     def sure_mark(self) -> Mark | None:
         return self.mark if self.mark and self.mark.certain else None
+
+    def from_folders(self, spec: TableSpec, partitions: Sequence[str]) -> dict[str, str]:
+        """The optional columns that folders named like `snapshot=3` can supply, and the folders' names."""
+        found = spec.optional_among(partitions)
+        if self.mark and self.mark.in_folders:
+            found[MARK] = self.mark.column
+            if self.mark.holds_states and STATE in spec.columns:
+                found[STATE.name] = self.mark.column
+        return found
 
     @property
     def understood(self) -> list[str]:

@@ -137,15 +137,15 @@ class RowParser:
         return rows.filter(rows[self.spec.id_columns[0]].is_valid())
 
     def _from_folders(self) -> dict[str, str]:
-        """The columns that folders named like `snapshot=3` supply."""
-        if isinstance(self.shape, Typed):
-            return {column: name for column, name, _ in self.shape.columns if name in self.partitions}
-        own = dict(self.shape.positions)
-        return {
-            column: name
-            for column, name in self.spec.optional_among(self.partitions).items()
-            if column not in own
-        }
+        """The columns that the folders supply, and not the file."""
+        shape = self.shape
+        if isinstance(shape, Typed):
+            own = {column for column, _, _ in shape.columns}
+            found = {column: name for column, name, _ in shape.columns if name in self.partitions}
+        else:
+            own, found = {column for column, _ in shape.positions}, {}
+        offered = shape.reading.from_folders(self.spec, self.partitions)
+        return found | {column: name for column, name in offered.items() if column not in own - {MARK}}
 
     def _text_cells(self, batch: pa.RecordBatch) -> tuple[Cells, Callable[[int], str]]:
         lines, unreadable = decoded(batch[LINE], self.encoding)

@@ -17,7 +17,7 @@ from rsd_spark.errors import InputError
 from rsd_spark.io.read.compression import named_compression, unpacked_blocks
 from rsd_spark.io.read.forms import Form
 from rsd_spark.io.read.graph_files import GraphFile
-from rsd_spark.io.read.listing import folder_values, unreadable
+from rsd_spark.io.read.listing import FolderValues, folder_values, unreadable
 from rsd_spark.io.read.rows import LINE, RowParser, Skipped, graph_rows, row_schema
 from rsd_spark.io.read.survey import Survey
 from rsd_spark.io.read.text import MAX_LINE, MIB
@@ -103,7 +103,7 @@ class RowStream:
 
 
 def _parse(
-    parser: RowParser, records: pa.RecordBatch | bytes, folders: dict[str, str], file: str
+    parser: RowParser, records: pa.RecordBatch | bytes, folders: FolderValues, file: str
 ) -> tuple[pa.RecordBatch, Skipped]:
     if isinstance(records, bytes):
         if b"\r" in records:
@@ -111,7 +111,7 @@ def _parse(
         lines = pc.split_pattern(pa.array([records.removesuffix(b"\n")], pa.binary()), "\n")
         records = pa.record_batch({LINE: lines.values})
     for name, value in folders.items():
-        records = records.append_column(name, pa.repeat(value, len(records)))
+        records = records.append_column(name, pa.repeat(pa.scalar(value, pa.string()), len(records)))
     return parser.parse(records, lambda _: file)
 
 

@@ -17,6 +17,7 @@ from rsd_spark.io.read.forms import SAMPLE_BYTES, Form, FormFacts, FormFinder
 from rsd_spark.io.read.graph_files import GraphFile
 from rsd_spark.io.read.lakes import NeedsConnector
 from rsd_spark.io.read.listing import Listing, list_files
+from rsd_spark.io.read.marks import find_folder_mark
 from rsd_spark.io.read.reading import Mark, Witness
 from rsd_spark.io.read.sniff import Delimited
 from rsd_spark.io.read.text import MIB
@@ -77,8 +78,10 @@ class Survey:
 
     def has(self, column: str) -> bool:
         """Whether every file, or the folders above it, supplies this column."""
-        in_folders = column in self.spec.optional_among(self.partitions)
-        return in_folders or all(column in form.columns for form, _ in self.groups)
+        return all(
+            column in form.columns or column in form.reading.from_folders(self.spec, self.partitions)
+            for form, _ in self.groups
+        )
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -135,9 +138,12 @@ def survey(
     """Sample the files at `location`, and warn of what is in doubt."""
     listing = list_files(location)
     files = listing.files
+    mark = find_folder_mark(listing, spec)
+    marking = mark and mark.column
+    partitions = listing.partition_columns(lambda name: spec.may_use(name) or name == marking)
     reader = FormFinder(
         spec,
-        listing.partition_columns(spec.may_use),
+        tuple(name for name in partitions if name != marking),
         spark,
         max(SAMPLE_BYTES // len(files), _LEAST_SAMPLE_BYTES),
         witness,
@@ -169,9 +175,12 @@ def survey(
         )
     restart = len(files) > 1 and "part-" not in files[0].name and _ids_restart([*forms.values()], one_job)
     grouped = [(form, group) for (form, _), group in groups.items()]
-    found = Survey(listing, str(location), spec, reader.partitions, grouped, restart)
+    explained = grouped[0][1][0]
+    if mark and all(mark.outranks(form.reading.mark) for form, _ in grouped):
+        grouped, explained = [(form.marked_by(mark), group) for form, group in grouped], location
+    found = Survey(listing, str(location), spec, partitions, grouped, restart)
     _require_same_columns(found)
-    _explain(grouped[0][0], reader.notes, location, grouped[0][1][0])
+    _explain(grouped[0][0], reader.notes, location, explained)
     return found
 
 

@@ -91,7 +91,7 @@ def sample_of(first: pa.Table | pa.RecordBatch, names: list[str], where: object)
 
 
 def _with_folders(sample: Sample, partitions: tuple[str, ...]) -> Sample:
-    return replace(sample, names=[*sample.names, *partitions])
+    return replace(sample, names=[*sample.names, *partitions], in_folders=partitions)
 
 
 def _first_rows(file: BinaryIO, format_name: str, names: list[str]) -> pa.RecordBatch:

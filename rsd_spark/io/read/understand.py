@@ -76,7 +76,7 @@ def _read_list(
         remarks.append(f"{spec.what} are in the column {sample.label(positions[own])}")
     if marked and marked.position == positions[own]:
         marked = None
-    if marked and marked.holds_states and any(column.kind == "state" for column in spec.columns):
+    if marked and marked.mark.holds_states and any(column.kind == "state" for column in spec.columns):
         positions["state"] = marked.position
     if marked:
         positions[MARK] = marked.position
