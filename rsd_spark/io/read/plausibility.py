@@ -128,10 +128,12 @@ def check_one_rumor(sample: Sample, positions: Positions, explained: list[int], 
         values = set(cells)
         grouped = sum(x != y for x, y in pairwise(cells)) == len(values) - 1
         if name and position not in used and 1 < len(values) <= len(cells) / 2 and (grouped or repeats):
-            notes.append(
-                f"{sample.where} was read as one rumor. If `{name}` tells rumors apart, rename it `snapshot`."
-            )
+            notes.append(read_as_one_rumor(sample.where, name))
             return
+
+
+def read_as_one_rumor(where: object, name: str) -> str:
+    return f"{where} was read as one rumor. If `{name}` tells rumors apart, rename it `snapshot`."
 
 
 def check_titles(titles: Rows, width: int, where: object, notes: list[str]) -> None:

@@ -18,6 +18,7 @@ from rsd_spark.io.read.graph_files import GraphFile
 from rsd_spark.io.read.lakes import NeedsConnector
 from rsd_spark.io.read.listing import Listing, list_files
 from rsd_spark.io.read.marks import find_folder_mark
+from rsd_spark.io.read.plausibility import read_as_one_rumor
 from rsd_spark.io.read.reading import Mark, Witness
 from rsd_spark.io.read.sniff import Delimited
 from rsd_spark.io.read.text import MIB
@@ -180,8 +181,18 @@ def survey(
         grouped, explained = [(form.marked_by(mark), group) for form, group in grouped], location
     found = Survey(listing, str(location), spec, partitions, grouped, restart)
     _require_same_columns(found)
+    if spec.lists_infected and not found.has("snapshot") and (name := _unused_partition(found, listing)):
+        reader.notes.append(read_as_one_rumor(location, name))
     _explain(grouped[0][0], reader.notes, location, explained)
     return found
+
+
+def _unused_partition(found: Survey, listing: Listing) -> str | None:
+    """A column of the folders that differs between files, and that nothing reads."""
+    form, rows = found.groups[0][0], listing.folder_rows()
+    used = {*form.columns.values(), *form.reading.from_folders(found.spec, found.partitions).values()}
+    varying = (name for name, first in rows[0].items() if any(own.get(name) != first for own in rows))
+    return next((name for name in varying if name not in used), None)
 
 
 def _explain(form: Form, notes: list[str], whole: object, first_file: object) -> None:

@@ -47,6 +47,12 @@ def test_the_files_own_mark_wins_a_tie(tmp_path, own, folder):
     assert sorted(RowStream(found, False).table()["node"].to_pylist()) == ["4", "5", "6"]
 
 
+def test_a_glob_that_may_merge_rumors_warns(tmp_path, caplog):
+    partitioned(tmp_path, {"node": [1, 2], "topic": list("ab")}, "topic")
+    survey(locate(tmp_path / "topic=*"), INFECTED)
+    assert "If `topic` tells rumors apart" in caplog.text
+
+
 def test_the_folder_of_nulls_holds_no_value(read, tmp_path):
     rumors = partitioned(tmp_path / "rumors", {"node": [1, 2], "snapshot": ["a", None]}, "snapshot")
     with pytest.raises(InputError, match="snapshot is missing"):
@@ -68,10 +74,11 @@ CASES = {
     "an unnamed flag on the whole network": ({"node": NODES, "seen": marking(1, 0)}, 3),
     "an unnamed flag on a part of it": ({"node": NODES[:7], "seen": marking(1, 0)[:7]}, 7),
     "times on the whole network": ({"node": NODES, "date": marking(DAY, None)}, 3),
-    "days that mark nothing": ({"node": [4, 5, 6], "date": [DAY, DAY, DAY.replace(day=3)]}, 3),
+    "a day that marks nothing": ({"node": [4, 5, 6], "date": [DAY] * 3}, 3),
     "rumors named 0 and 1": ({"node": NODES, "rumor": marking(1, 0)}, 12),
     "a flag above states": ({"node": NODES, "state": marking("R", None), "infected": marking(1, 0)}, 3),
-    "a flag below other folders": ({"node": NODES, "infected": marking(1, 0), "shard": [0, 1] * 6}, 3),
+    "a flag below other folders": ({"node": NODES, "infected": marking(1, 0), "shard": [0] * 6 + [1] * 6}, 3),
+    "rumors under an unusual name": ({"node": [1, 2, 3, 4], "topic": list("aabb")}, 4),
 }
 
 
