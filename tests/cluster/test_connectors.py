@@ -9,7 +9,7 @@ import pytest
 from rsd_spark.pipeline.runtime.jars import local_jars
 from tests.cluster.servers import ENVIRONMENT, ROOT, locally, run, tables
 
-# The dead edges join infected nodes, so each would change the result.
+# Some dead edges join infected nodes, so reading them would change the result.
 WRITE = """
 import sys
 from pyspark.sql import SparkSession

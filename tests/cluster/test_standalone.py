@@ -59,6 +59,7 @@ def read_until(driver, *marks):
 @pytest.mark.thorough
 @pytest.mark.parametrize("job", ["detect", "study"])
 def test_losing_an_executor_changes_no_result(cluster, inputs, rsd, tmp_path, job):
+    # Spark logs each task as "task INDEX.ATTEMPT", which shows when the executors are at work.
     flags, busy = {
         "detect": ([*files(inputs, "edges", "infected"), "--method", "starlike,posterior"], "task 2.0"),
         "study": ([inputs / "study.toml", "--runs", 2000], "Done: "),

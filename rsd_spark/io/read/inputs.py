@@ -98,13 +98,10 @@ def survey_infected(
         _log.info(
             "To tell the recovered from the infectious by the column %s, pass --recovery-rate.", mark.column
         )
+    names = [*found.names, *found.partitions]
     if times:
         require_column(found, "infected_at", "--times needs the times of infection")
-    elif (
-        name := INFECTED.adding(INFECTED_AT)
-        .optional_among([*found.names, *found.partitions])
-        .get("infected_at")
-    ):
+    elif name := INFECTED.adding(INFECTED_AT).optional_among(names).get("infected_at"):
         _log.info("To use the column %s as times of infection, pass --times.", name)
     return found
 

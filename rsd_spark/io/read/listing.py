@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import takewhile
 from typing import Any
 from urllib.parse import unquote
@@ -39,13 +40,13 @@ class Listing:
         A glob may gather files from anywhere, so only its wanted columns count.
         """
         found = {
-            tuple(name for name in named if not self.is_glob or is_wanted(name))
-            for named in self.folder_rows()
+            tuple(name for name in named if not self.is_glob or is_wanted(name)) for named in self.folder_rows
         }
         if len(found) > 1:
             raise InputError(f"{self.root} mixes differently partitioned tables. Give one table's folder.")
         return found.pop()
 
+    @cached_property
     def folder_rows(self) -> list[FolderValues]:
         """For each file, what the folders between it and the root give."""
         fixed = self.root.uri.rstrip("/").split("/")

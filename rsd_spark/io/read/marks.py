@@ -64,7 +64,7 @@ def find_folder_mark(listing: Listing, spec: TableSpec) -> Mark | None:
     """One file's sample cannot show a mark by which the table is partitioned."""
     if not spec.marked_by:
         return None
-    folders = listing.folder_rows()
+    folders = listing.folder_rows
     taken = {name for column, name in spec.optional_among([*folders[0]]).items() if column != "state"}
     names = [name for name in folders[0] if name not in taken and all(name in own for own in folders)]
     rows = [[own[name] or "" for name in names] for own in folders]

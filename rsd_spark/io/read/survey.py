@@ -189,7 +189,7 @@ def survey(
 
 def _unused_partition(found: Survey, listing: Listing) -> str | None:
     """A column of the folders that differs between files, and that nothing reads."""
-    form, rows = found.groups[0][0], listing.folder_rows()
+    form, rows = found.groups[0][0], listing.folder_rows
     used = {*form.columns.values(), *form.reading.from_folders(found.spec, found.partitions).values()}
     varying = (name for name, first in rows[0].items() if any(own.get(name) != first for own in rows))
     return next((name for name in varying if name not in used), None)

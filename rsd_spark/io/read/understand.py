@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 
 from rsd_spark.errors import InputError
-from rsd_spark.io.read.columns import Positions, TableSpec
+from rsd_spark.io.read.columns import STATE, Positions, TableSpec
 from rsd_spark.io.read.dialect import proven_decimal_mark
 from rsd_spark.io.read.ends import are_numeric, find_ends, read_ends, require_no_dates
 from rsd_spark.io.read.marks import find_mark
@@ -76,7 +76,7 @@ def _read_list(
         remarks.append(f"{spec.what} are in the column {sample.label(positions[own])}")
     if marked and marked.position == positions[own]:
         marked = None
-    if marked and marked.mark.holds_states and any(column.kind == "state" for column in spec.columns):
+    if marked and marked.mark.holds_states and STATE in spec.columns:
         positions["state"] = marked.position
     if marked:
         positions[MARK] = marked.position
